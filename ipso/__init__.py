@@ -1,0 +1,71 @@
+"""Preventive maintenance plans on the Pareto front of cost and availability.
+
+>>> import ipso
+>>> system = ipso.load("examples/machine-5.json")
+>>> front = ipso.plan(system, seed=1, max_iterations=3)
+>>> ipso.evaluate(system, front.knee).feasible
+True
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ipso.errors import InfeasibleError, InputError, IpsoError
+
+if TYPE_CHECKING:
+    from ipso.evaluation.scoring import evaluate
+    from ipso.files.plans import load_plans
+    from ipso.files.systems import load
+    from ipso.model.advice import check
+    from ipso.model.component import Activity
+    from ipso.model.front import Front
+    from ipso.model.options import Progress, Settings
+    from ipso.model.plan import Plan, ScoredPlan
+    from ipso.model.system import System
+    from ipso.search.planning import plan
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Activity",
+    "Front",
+    "InfeasibleError",
+    "InputError",
+    "IpsoError",
+    "Plan",
+    "Progress",
+    "ScoredPlan",
+    "Settings",
+    "System",
+    "check",
+    "evaluate",
+    "load",
+    "load_plans",
+    "plan",
+]
+
+# Loaded on first use, so that importing the package costs neither numba nor pydantic.
+_HOMES = {
+    "Activity": "model.component",
+    "Front": "model.front",
+    "Plan": "model.plan",
+    "Progress": "model.options",
+    "ScoredPlan": "model.plan",
+    "Settings": "model.options",
+    "System": "model.system",
+    "check": "model.advice",
+    "evaluate": "evaluation.scoring",
+    "load": "files.systems",
+    "load_plans": "files.plans",
+    "plan": "search.planning",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'ipso' has no attribute {name!r}")
+        return getattr(import_module(f"ipso.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

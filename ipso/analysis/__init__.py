@@ -1,0 +1,1 @@
+"""Studies of a system or a front: importance, fitting, front metrics, tuning and regeneration."""

@@ -1,0 +1,1 @@
+"""Design studies: MTBF and MTTR allocation, redundancy, and capacity networks."""

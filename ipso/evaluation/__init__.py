@@ -1,0 +1,1 @@
+"""A plan's figures, from compiled kernels over flat arrays."""

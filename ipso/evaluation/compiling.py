@@ -1,0 +1,89 @@
+"""The decorators that compile kernels, and their on-disk cache."""
+
+import hashlib
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+from numpy.typing import NDArray
+from platformdirs import user_cache_dir
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Codes = NDArray[np.int8]
+Flags = NDArray[np.bool_]
+# An array of named fields, and one element of it.
+Records = Any
+Record = Any
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@cache
+def _cache_folder(package: Path) -> str:
+    # numba checks only a kernel's own file, so it would keep stale copies of the kernels that one calls.
+    digest = hashlib.sha256()
+    for folder in sorted({Path(__file__).parent, package}):
+        for path in sorted(folder.glob("*.py")):
+            source = path.read_bytes()
+            if b"kernel\ndef " in source or b"NamedTuple" in source:
+                digest.update(source)
+    base = os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("ipso")
+    return str(Path(base, f"kernels-{digest.hexdigest()[:16]}"))
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    if not numba.config.DISABLE_JIT:
+        usual = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)
+        # With nowhere to write, each process compiles for itself.
+        with suppress(RuntimeError):
+            dispatcher.enable_caching()
+        numba.config.CACHE_DIR = usual
+    return cast("Function", dispatcher)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing. Without reference counts, calls are several times cheaper."""
+    return _compile(function, _nrt=False)
+
+
+def inner_kernel(function: Function) -> Function:
+    """Like `kernel`, for one that only other kernels call: it compiles faster with no Python entry point."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+
+
+def inline_kernel(function: Function) -> Function:
+    """Like `inner_kernel`, for a few hot lines that must not cost a call."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """Compile a function that creates arrays."""
+    return _compile(function, _nrt=True)
+
+
+@contextmanager
+def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
+    """Call `announce` once if a kernel has to be compiled, as opposed to loaded, inside the block."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        announced = False
+
+        def on_start(self, _: object) -> None:
+            if not self.announced:
+                self.announced = True
+                announce()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

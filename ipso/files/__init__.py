@@ -1,0 +1,1 @@
+"""Reading systems, plans and histories; writing work orders, calendars and reports."""

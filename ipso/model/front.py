@@ -1,0 +1,112 @@
+"""Pareto fronts, and the ways to pick from one."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Generic, Literal, Protocol, TypeVar
+
+from ipso.errors import InfeasibleError
+from ipso.model.limits import FORMAT_VERSION
+from ipso.model.plan import ScoredPlan
+from ipso.model.system import Objective
+
+StopReason = Literal["converged", "exhausted", "time_limit", "max_iterations", "cancelled"]
+
+
+class Costed(Protocol):
+    @property
+    def cost(self) -> float: ...
+
+    @property
+    def availability(self) -> float: ...
+
+
+Choice = TypeVar("Choice", bound=Costed)
+
+
+@dataclass(frozen=True)
+class TradeOff(Generic[Choice]):
+    """Choices of which none beats another on both cost and merit, cheapest first. Never empty."""
+
+    plans: tuple[Choice, ...]
+
+    def __len__(self) -> int:
+        return len(self.plans)
+
+    def __iter__(self) -> Iterator[Choice]:
+        return iter(self.plans)
+
+    def __getitem__(self, index: int) -> Choice:
+        return self.plans[index]
+
+    def merit(self, plan: Choice) -> float:
+        """The objective that is traded against cost; higher is better."""
+        return plan.availability
+
+    @property
+    def cheapest(self) -> Choice:
+        return self.plans[0]
+
+    @property
+    def knee(self) -> Choice:
+        """The choice nearest the ideal corner once both objectives are scaled to [0, 1]."""
+        first, last = self.plans[0], self.plans[-1]
+        cost_span = last.cost - first.cost or 1.0
+        merit_span = self.merit(last) - self.merit(first) or 1.0
+        return min(
+            self.plans,
+            key=lambda plan: math.hypot(
+                (plan.cost - first.cost) / cost_span, (self.merit(last) - self.merit(plan)) / merit_span
+            ),
+        )
+
+    def best_within(self, budget: float) -> Choice:
+        """The best choice that costs at most `budget`; raises `InfeasibleError` if there is none."""
+        affordable = [plan for plan in self.plans if plan.cost <= budget]
+        if not affordable:
+            least = self.cheapest.cost
+            message = f"nothing on the front fits a budget of {budget:,.2f}: the cheapest costs {least:,.2f}"
+            raise InfeasibleError(message, "budget", budget, least)
+        return max(affordable, key=self.merit)
+
+    def cheapest_above(self, availability: float) -> Choice:
+        """The cheapest choice with at least this availability; raises `InfeasibleError` if there is none."""
+        for plan in self.plans:
+            if plan.availability >= availability:
+                return plan
+        best = max(plan.availability for plan in self.plans)
+        message = f"nothing on the front reaches an availability of {availability:g}: the best is {best:.6f}"
+        raise InfeasibleError(message, "availability", availability, best)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Front(TradeOff[ScoredPlan]):
+    """The result of a search: feasible plans, cheapest first, and how they were found."""
+
+    objective: Objective
+    method: str
+    seed: int
+    iterations: int
+    evaluations: int
+    seconds: float
+    stop_reason: StopReason
+    warnings: tuple[str, ...] = ()
+
+    def merit(self, plan: ScoredPlan) -> float:
+        return plan.availability if self.objective == "availability" else plan.min_reliability
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan file's content. `knee` is an index into `plans`."""
+        return {
+            "format_version": FORMAT_VERSION,
+            "objective": self.objective,
+            "method": self.method,
+            "seed": self.seed,
+            "iterations": self.iterations,
+            "evaluations": self.evaluations,
+            "seconds": self.seconds,
+            "stop_reason": self.stop_reason,
+            "warnings": list(self.warnings),
+            "knee": self.plans.index(self.knee),
+            "plans": [plan.to_dict() for plan in self.plans],
+        }

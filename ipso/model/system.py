@@ -1,0 +1,112 @@
+"""A machine or plant to plan for."""
+
+from typing import Annotated, Literal, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from ipso.model.base import (
+    ANY_CASE,
+    FieldError,
+    FormatVersion,
+    Model,
+    Name,
+    NonNegative,
+    Positive,
+    Share,
+    refuse_repeats,
+)
+from ipso.model.calendar import Calendar
+from ipso.model.component import Component
+from ipso.model.history import History
+from ipso.model.limits import FORMAT_VERSION, MAX_COMPONENTS, MAX_SLOTS, SAME_TIME
+from ipso.model.slots import slot_count
+from ipso.model.structure import Block, Structure, check_leaves
+
+Objective = Literal["availability", "reliability"]
+
+
+class Period(Model):
+    """The periods a plan may use: `min + k * step` up to `max`, or any value between when there is no step."""
+
+    mode: Annotated[Literal["common", "per_component"], ANY_CASE] = "common"
+    min: Positive | None = None
+    max: Positive | None = None
+    step: Positive | None = None
+
+
+class PeriodRange(NamedTuple):
+    shortest: float
+    longest: float
+
+
+class Shutdown(Model):
+    """Paid once for each stop at which any work is done."""
+
+    cost: NonNegative = 0.0
+    duration: NonNegative = 0.0
+
+
+class System(Model):
+    format_version: FormatVersion = FORMAT_VERSION
+    name: Name | None = None
+    time_unit: Name = "hour"
+    horizon: Positive
+    min_reliability: Share = 0.0
+    objective: Annotated[Objective, ANY_CASE] = "availability"
+    availability_measure: Annotated[Literal["mission", "cycle_mean"], ANY_CASE] = "mission"
+    period: Period = Field(default_factory=Period)
+    cyclic: bool = False
+    shutdown: Shutdown = Field(default_factory=Shutdown)
+    budget: NonNegative | None = None
+    max_stop_duration: NonNegative | None = None
+    components: Annotated[tuple[Component, ...], Field(min_length=1, max_length=MAX_COMPONENTS)]
+    structure: Structure | None = None
+    calendar: Calendar | None = None
+    history: History | None = None
+
+    @property
+    def names(self) -> list[str]:
+        return [component.name for component in self.components]
+
+    @property
+    def root(self) -> Block:
+        """The structure, or everything in series when none was given."""
+        return self.structure or Block.series(self.names)
+
+    @property
+    def period_range(self) -> PeriodRange:
+        """The period's bounds. A missing one defaults to T/12 or T/2, unless that would cross the other."""
+        given = self.period
+        shortest = given.min or min(self.horizon / 12, given.max or self.horizon)
+        return PeriodRange(shortest, given.max or max(self.horizon / 2, shortest))
+
+    @model_validator(mode="after")
+    def _check_components(self) -> Self:
+        refuse_repeats(self.names, "components")
+        if self.structure:
+            check_leaves(self.structure, self.names)
+        return self
+
+    @model_validator(mode="after")
+    def _check_period(self) -> Self:
+        shortest, longest = self.period_range
+        if shortest > longest:
+            raise FieldError("period.min", f"must not exceed period.max ({longest:g}), got {shortest:g}")
+        if slot_count(self.horizon, longest) == 0:
+            place = "period.max" if self.period.max else "period.min"
+            raise FieldError(place, f"must be below the horizon ({self.horizon:g}), got {longest:g}")
+        slots = slot_count(self.horizon, shortest, 0.0 if self.history else None)
+        if slots > MAX_SLOTS:
+            least = self.horizon / (MAX_SLOTS if self.history else MAX_SLOTS + 1)
+            raise FieldError(
+                "period.min",
+                f"{shortest:g} gives {slots:,} slots, past the limit of {MAX_SLOTS}; use more than {least:g}",
+            )
+        if self.period.step and self.period.step < self.horizon * SAME_TIME:
+            raise FieldError("period.step", f"{self.period.step:g} is too fine to tell two periods apart")
+        if self.period.mode == "per_component":
+            if self.period.step is None:
+                raise FieldError("period.step", "is required with per_component periods")
+            if self.availability_measure == "cycle_mean":
+                raise FieldError("availability_measure", "cycle_mean needs a common period; use mission")
+        return self

@@ -1,0 +1,1 @@
+"""The search for Pareto fronts: shared parts, and the methods built of them."""
