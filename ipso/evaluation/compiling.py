@@ -56,13 +56,13 @@ def kernel(function: Function) -> Function:
 
 
 def inner_kernel(function: Function) -> Function:
-    """Like `kernel`, for one that only other kernels call: it compiles faster with no Python entry point."""
+    """Like `kernel`, but compiled faster, with no entry point: calling it from Python crashes."""
     return _compile(function, _nrt=False, no_cpython_wrapper=True)
 
 
 def inline_kernel(function: Function) -> Function:
-    """Like `inner_kernel`, for a few hot lines that must not cost a call."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+    """Like `kernel`, for a few hot lines that must not cost a call."""
+    return _compile(function, _nrt=False, forceinline=True)
 
 
 def allocating_kernel(function: Function) -> Function:

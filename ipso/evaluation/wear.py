@@ -41,7 +41,7 @@ PART = np.dtype(
         ("failure_cost", "f8"),
         ("failure_downtime", "f8"),
         # By activity code.
-        ("allowed", "?", 4),
+        ("allowed", "u1", 4),
         ("cost", "f8", 4),
         ("duration", "f8", 4),
         ("age_kept", "f8", 4),

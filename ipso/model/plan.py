@@ -1,7 +1,7 @@
 """Maintenance plans, bare and with their figures."""
 
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field
 
@@ -69,3 +69,9 @@ class ScoredPlan(Plan):
     feasible: bool
     stops: int
     longest_stop: float
+
+    def to_dict(self) -> dict[str, Any]:
+        data = super().to_dict()
+        # People read the figures first, and the components may run to thousands.
+        data["components"] = data.pop("components")
+        return data

@@ -1,0 +1,52 @@
+"""Warnings about systems that are valid but unlikely to mean what their author thinks."""
+
+from collections.abc import Callable
+
+from ipso.model.component import Component
+from ipso.model.system import System
+
+_MOST_NAMED = 5
+
+_COMPONENT_WARNINGS: tuple[tuple[Callable[[Component], object], str], ...] = (
+    (
+        lambda component: component.weibull.shape <= 1,
+        "weibull.shape is at most 1, so maintenance prevents no failures; "
+        "work is planned only where reliability demands it",
+    ),
+    (
+        lambda component: component.improvement and component.weibull.shape < 1,
+        "improvement factors suit a shape below 1 badly, since the hazard is infinite after each activity; "
+        "use restoration",
+    ),
+    (
+        lambda component: (
+            component.improvement
+            and component.improvement.pace < 1
+            and (component.service or component.repair)
+        ),
+        "improvement.pace is below 1, so wear is faster than new after a service or repair",
+    ),
+    (
+        lambda component: component.improvement and component.service and 1 < component.weibull.shape <= 2,
+        "with improvement factors and a shape of at most 2, a service raises reliability but not availability",
+    ),
+    (
+        lambda component: not (component.service or component.repair or component.replace),
+        "no service, repair or replace is given, so no work can be planned",
+    ),
+)
+
+
+def check(system: System) -> list[str]:
+    """Warnings about a valid system, each naming the components it concerns."""
+    warnings = []
+    for applies, warning in _COMPONENT_WARNINGS:
+        if names := [component.name for component in system.components if applies(component)]:
+            more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+            warnings.append(f"{', '.join(names[:_MOST_NAMED])}{more}: {warning}")
+    if system.availability_measure == "cycle_mean":
+        warnings.append(
+            "availability_measure: cycle_mean ignores the stretch after the last slot, which a search exploits; "
+            "mission counts the whole horizon"
+        )
+    return warnings
