@@ -1,0 +1,146 @@
+"""The SYSTEM argument and its options, declared once for every command that reads a system."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_type_hints
+
+import typer
+
+from ipso.files.options import ReadOptions
+
+if TYPE_CHECKING:
+    from ipso.model.system import System
+
+
+def _setting(metavar: str | None, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="System (these override the file)")
+
+
+def _notation(metavar: str | None, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="Where a file is ambiguous")
+
+
+Encoding = Annotated[
+    str | None, _notation("NAME", "Code page of files that are not Unicode, such as cp1252.")
+]
+Decimal = Annotated[Literal["point", "comma"] | None, _notation(None, "Decimal mark in tables.")]
+DateOrder = Annotated[Literal["dmy", "mdy", "ymd"] | None, _notation(None, "Order of dates like 03/04/2027.")]
+Sheet = Annotated[str | None, _notation("NAME", "Sheet to read, if several would do.")]
+
+_SYSTEM_HELP = "A system file (YAML or JSON), or a table of components (CSV or xlsx)."
+_NESTED_KEYS = {
+    "period_mode": "period.mode",
+    "period_min": "period.min",
+    "period_max": "period.max",
+    "period_step": "period.step",
+    "shutdown_cost": "shutdown.cost",
+    "shutdown_duration": "shutdown.duration",
+    "start": "calendar.start",
+    "time_zone": "calendar.time_zone",
+    "operating_per_day": "calendar.operating_per_day",
+}
+_READER_KEYWORDS = ("history", "as_of", "encoding", "decimal", "date_order", "sheet", "history_sheet")
+
+
+def _warn(message: str) -> None:
+    typer.echo(f"warning: {message}", err=True)
+
+
+def read_options(
+    *, encoding: Encoding = None, decimal: Decimal = None, date_order: DateOrder = None, sheet: Sheet = None
+) -> ReadOptions:
+    """Options for a table reader, with its warnings sent to standard error."""
+    return ReadOptions(
+        encoding=encoding, decimal=decimal, date_order=date_order, sheet=sheet, on_warning=_warn
+    )
+
+
+@dataclass(frozen=True)
+class SystemSource:
+    """A system as the command line gives it. Each field but the path is an option."""
+
+    path: Path
+    horizon: Annotated[float | None, _setting("TIME", "Operating time to plan for.")] = None
+    min_reliability: Annotated[float | None, _setting("R", "Floor on system reliability, 0 to 1.")] = None
+    time_unit: Annotated[str | None, _setting("UNIT", "Unit of every time: hour, day, km...")] = None
+    objective: Annotated[
+        str | None, _setting("NAME", "What is traded against cost: availability or reliability.")
+    ] = None
+    availability_measure: Annotated[str | None, _setting("NAME", "mission or cycle_mean.")] = None
+    period_mode: Annotated[str | None, _setting("NAME", "common or per_component.")] = None
+    period_min: Annotated[float | None, _setting("TIME", "Shortest period.")] = None
+    period_max: Annotated[float | None, _setting("TIME", "Longest period.")] = None
+    period_step: Annotated[float | None, _setting("TIME", "Step between allowed periods.")] = None
+    cyclic: Annotated[bool | None, _setting(None, "Allow only plans that repeat by rule.")] = None
+    budget: Annotated[float | None, _setting("COST", "Cap on total cost.")] = None
+    max_stop_duration: Annotated[float | None, _setting("TIME", "Cap on the length of a stop.")] = None
+    shutdown_cost: Annotated[float | None, _setting("COST", "Paid once for each stop.")] = None
+    shutdown_duration: Annotated[float | None, _setting("TIME", "Added to each stop.")] = None
+    start: Annotated[str | None, _setting("DATE", "Date at which the ages hold.")] = None
+    time_zone: Annotated[str | None, _setting("ZONE", "Such as Europe/Paris.")] = None
+    operating_per_day: Annotated[float | None, _setting("TIME", "Operating time in a day.")] = None
+    history: Annotated[Path | None, _setting("FILE", "Table of past work and failures.")] = None
+    as_of: Annotated[str | None, _setting("DATE", "Date or operating time to plan from.")] = None
+    encoding: Encoding = None
+    decimal: Decimal = None
+    date_order: DateOrder = None
+    sheet: Sheet = None
+    history_sheet: Annotated[str | None, _notation("NAME", "Sheet that holds the history.")] = None
+
+    def load(self) -> "System":
+        """The validated system. The readers' warnings go to standard error."""
+        from ipso.files.systems import load
+
+        return load(self.path, overrides=self._overrides(), encoding=self.encoding, on_warning=_warn)
+
+    def options(self) -> ReadOptions:
+        """The same options, for another table that the command reads."""
+        return read_options(
+            encoding=self.encoding, decimal=self.decimal, date_order=self.date_order, sheet=self.sheet
+        )
+
+    def _overrides(self) -> dict[str, Any]:
+        overrides: dict[str, Any] = {}
+        for name, value in vars(self).items():
+            if value is not None and name not in ("path", *_READER_KEYWORDS):
+                section, _, key = _NESTED_KEYS.get(name, name).rpartition(".")
+                (overrides.setdefault(section, {}) if section else overrides)[key] = value
+        return overrides
+
+
+def reads_system(command: Callable[..., None]) -> Callable[..., None]:
+    """Show a command's `SystemSource` parameter to typer as the SYSTEM argument and the shared options.
+
+    A parameter of the command's own hides the shared option of the same name.
+    `Annotated[SystemSource, metavar, help]` renames the argument.
+    """
+    own = inspect.signature(command, eval_str=True).parameters
+    target = next(
+        each for each in own.values() if SystemSource in (each.annotation, *get_args(each.annotation)[:1])
+    )
+    hints = get_type_hints(SystemSource, include_extras=True)
+    shared = [field.name for field in fields(SystemSource)[1:] if field.name not in own]
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        options = {name: arguments.pop(name) for name in shared}
+        arguments[target.name] = SystemSource(arguments[target.name], **options)
+        command(**arguments)
+
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    parameters = [
+        (_as_argument(each) if each is target else each).replace(kind=keyword) for each in own.values()
+    ]
+    parameters += [inspect.Parameter(name, keyword, default=None, annotation=hints[name]) for name in shared]
+    run.__dict__["__signature__"] = inspect.Signature(parameters)
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run
+
+
+def _as_argument(parameter: inspect.Parameter) -> inspect.Parameter:
+    wording = dict(zip(("metavar", "help"), get_args(parameter.annotation)[1:], strict=False))
+    argument = typer.Argument(**{"metavar": "SYSTEM", "help": _SYSTEM_HELP, **wording})
+    return parameter.replace(annotation=Annotated[Path, argument])

@@ -1,0 +1,39 @@
+"""Plan files."""
+
+from typing import Annotated
+
+from pydantic import ConfigDict, Field
+
+from ipso.errors import InputError
+from ipso.files.documents import read_document
+from ipso.files.text import FilePath
+from ipso.model.base import FormatVersion, Model
+from ipso.model.limits import FORMAT_VERSION
+from ipso.model.plan import Plan
+
+
+class _Header(Model):
+    model_config = ConfigDict(extra="ignore")
+
+    format_version: FormatVersion = FORMAT_VERSION
+
+
+class _PlanFile(_Header):
+    plans: Annotated[tuple[Plan, ...], Field(min_length=1)]
+
+
+def load_plans(path: FilePath, *, encoding: str | None = None) -> list[Plan]:
+    """The plans in a file that holds what `ipso plan --json` prints, a list of plans, or one plan."""
+    source = str(path)
+    data = read_document(path, encoding=encoding)
+    if isinstance(data, list):
+        data = {"plans": data}
+    if not isinstance(data, dict):
+        raise InputError.at("", "holds no plans; give what `ipso plan --json` prints", source)
+    _Header.from_dict(data, source=source)
+    if "plans" not in data:
+        if "horizon" in data:
+            raise InputError.at("", "is a system, not plans; give what `ipso plan --json` prints", source)
+        if "components" in data:
+            data = {"plans": [data]}
+    return list(_PlanFile.from_dict(data, source=source).plans)
