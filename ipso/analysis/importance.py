@@ -1,0 +1,123 @@
+"""Which components matter most: Birnbaum, the ratio criterion, REM and UCCREM."""
+
+import math
+from typing import Annotated, Literal
+
+import numpy as np
+
+from ipso.evaluation.compiling import Floats
+from ipso.evaluation.importance import Importance, log_per_cost, maintenance_costs, ranked
+from ipso.evaluation.scoring import Evaluator
+from ipso.model.base import ANY_CASE, Model, NonNegative
+from ipso.model.component import Activity
+from ipso.model.system import System
+
+__all__ = ["ComponentImportance", "ImportanceOptions", "Measure", "Ranking", "rank_components"]
+
+Measure = Literal["uccrem", "birnbaum", "ratio", "rem"]
+_Work = Literal["service", "repair", "replace"]
+
+_MOST_NAMED = 5
+_ALL_BUT_FAILED = 1e-6
+
+
+class ImportanceOptions(Model):
+    """The keyword options of `rank_components`."""
+
+    at: NonNegative | None = None
+    by: Annotated[Measure, ANY_CASE] = "uccrem"
+    activity: Annotated[_Work, ANY_CASE] | None = None
+
+
+class ComponentImportance(Model):
+    """One component's measures. `ratio` and `uccrem` are None where they are infinite.
+
+    `relative` is its importance by the ranking's measure, as a share of the greatest. It stays meaningful
+    when the measures themselves are too small for a float.
+    """
+
+    name: str
+    rank: int
+    relative: float
+    reliability: float
+    maintenance_cost: float
+    birnbaum: float
+    ratio: float | None = None
+    rem: float
+    uccrem: float | None = None
+
+
+class Ranking(Model):
+    """Components, most important first. All figures hold at the time `at`, but UCCREM covers the horizon."""
+
+    by: Measure
+    at: float
+    system_reliability: float
+    components: tuple[ComponentImportance, ...]
+    warnings: tuple[str, ...] = ()
+
+
+def rank_components(
+    system: System, *, at: float | None = None, by: Measure = "uccrem", activity: _Work | None = None
+) -> Ranking:
+    """Rank the components by how much the system depends on them, were no more maintenance done.
+
+    `at` is operating time from now, by default the horizon. `activity` says whose cost counts as a
+    component's maintenance cost; by default that of the heaviest one it allows.
+    """
+    options = ImportanceOptions.from_dict({"at": at, "by": by, "activity": activity})
+    time = system.horizon if options.at is None else options.at
+    evaluator = Evaluator(system)
+    importance = Importance(evaluator.parts, evaluator.tree)
+    costs = maintenance_costs(evaluator.parts, Activity(options.activity or "replace").code)
+    now = importance.at(np.array([time]))
+    # For every measure, larger is more important: the ratio criterion is held upside down.
+    logs = {
+        "birnbaum": log_per_cost(now.birnbaum[:, 0], np.ones_like(costs)),
+        "ratio": log_per_cost(now.birnbaum[:, 0], costs),
+        "rem": log_per_cost(now.rem[:, 0], np.ones_like(costs)),
+        "uccrem": log_per_cost(importance.log_cumulative_rem(system.horizon), costs),
+    }
+    columns = {
+        "name": system.names,
+        "relative": _relative(logs[options.by]).tolist(),
+        "reliability": _plain(now.reliability[:, 0]),
+        "maintenance_cost": costs.tolist(),
+        **{name: _plain(-values if name == "ratio" else values) for name, values in logs.items()},
+    }
+    components = tuple(
+        ComponentImportance.from_dict({"rank": rank, **{key: row[index] for key, row in columns.items()}})
+        for rank, index in enumerate(ranked(logs[options.by]).tolist(), start=1)
+    )
+    ranking = Ranking(
+        by=options.by, at=time, system_reliability=math.exp(now.system[0]), components=components
+    )
+    return ranking.model_copy(update={"warnings": _warnings(ranking)})
+
+
+def _plain(logs: Floats) -> list[float | None]:
+    with np.errstate(over="ignore"):
+        return [value if math.isfinite(value) else None for value in np.exp(logs).tolist()]
+
+
+def _relative(logs: Floats) -> Floats:
+    """Shares of the greatest finite value. An infinite one, from work that is free, counts as 1."""
+    finite = logs[np.isfinite(logs)]
+    return np.exp(np.minimum(logs - (finite.max() if len(finite) else 0.0), 0))
+
+
+def _warnings(ranking: Ranking) -> tuple[str, ...]:
+    warnings = []
+    if ranking.components[0].relative == 0:
+        warnings.append(f"no component matters by {ranking.by} here, so the order is that of the system")
+    if ranking.system_reliability < _ALL_BUT_FAILED and ranking.by != "uccrem":
+        warnings.append(
+            f"with no maintenance the system has all but surely failed by {ranking.at:g}; "
+            "an earlier time, such as the interval between stops, tells more"
+        )
+    if free := [
+        each.name for each in ranking.components if each.uccrem is None and not each.maintenance_cost
+    ]:
+        more = f" and {len(free) - _MOST_NAMED:,} more" if len(free) > _MOST_NAMED else ""
+        warnings.append(f"{', '.join(free[:_MOST_NAMED])}{more}: maintenance costs 0, so UCCREM is infinite")
+    return tuple(warnings)
