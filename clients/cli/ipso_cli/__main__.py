@@ -1,0 +1,3 @@
+from ipso_cli.main import main
+
+main()

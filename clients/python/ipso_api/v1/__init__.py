@@ -1,0 +1,1 @@
+"""Stubs generated from proto/ipso_api/v1 by proto/generate.py."""

@@ -1,0 +1,5 @@
+"""The calls of DesignService."""
+
+
+class DesignCalls:
+    pass

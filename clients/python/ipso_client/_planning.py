@@ -1,0 +1,113 @@
+"""The calls of PlanningService."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Protocol
+
+from ipso_api.v1 import planning_service_pb2 as service
+from ipso_api.v1.plan_pb2 import Front, Plan, Progress, Settings
+from ipso_api.v1.system_pb2 import System
+from ipso_client._calls import Data, Steps, Stream, ask, build, call, open_stream, stream
+from ipso_client.errors import NotFoundError
+
+
+class Flag(Protocol):
+    """A `threading.Event` or an `asyncio.Event`."""
+
+    def is_set(self) -> bool: ...
+
+
+class PlanningCalls:
+    @call
+    def plan(
+        self,
+        system: System | Data,
+        *,
+        method: str | None = None,
+        seed: int | None = None,
+        time_limit: float | None = None,
+        max_plans: int | None = None,
+        max_iterations: int | None = None,
+        threads: int | None = None,
+        settings: Settings | Data | None = None,
+        start_from: Iterable[Plan | Data] = (),
+        on_progress: Callable[[Progress], None] | None = None,
+        cancel: Flag | None = None,
+    ) -> Steps[Front]:
+        """The front of plans, cheapest first. Setting `cancel` returns the best front so far."""
+        request = _stream_request(
+            system, start_from, method, seed, time_limit, max_plans, max_iterations, threads, settings
+        )
+        replies = yield from open_stream(request, service.StreamPlanResponse)
+        front, search_id = Front(), ""
+        while (reply := (yield from replies.next())) is not None:
+            match reply.WhichOneof("update"):
+                case "started":
+                    search_id = reply.started.search_id
+                case "progress" if on_progress:
+                    on_progress(reply.progress)
+                case "summary":
+                    front.CopyFrom(reply.summary)
+                    front.ClearField("plans")
+                    search_id = ""
+                case "plan":
+                    front.plans.append(reply.plan)
+            if search_id and cancel and cancel.is_set():
+                # The search may have ended by itself meanwhile.
+                with suppress(NotFoundError):
+                    yield from _stop_search(search_id)
+                search_id = ""
+        return front
+
+    @stream
+    def stream_plan(
+        self,
+        system: System | Data,
+        *,
+        method: str | None = None,
+        seed: int | None = None,
+        time_limit: float | None = None,
+        max_plans: int | None = None,
+        max_iterations: int | None = None,
+        threads: int | None = None,
+        settings: Settings | Data | None = None,
+        start_from: Iterable[Plan | Data] = (),
+    ) -> Stream[service.StreamPlanResponse]:
+        """A search's messages as they come: started, progress, a summary, then one plan at a time."""
+        request = _stream_request(
+            system, start_from, method, seed, time_limit, max_plans, max_iterations, threads, settings
+        )
+        return Stream(request, service.StreamPlanResponse)
+
+    @call
+    def stop_search(self, search_id: str) -> Steps[None]:
+        """Have a streamed search end now and send its best front so far."""
+        yield from _stop_search(search_id)
+
+    @call
+    def evaluate(self, system: System | Data, plans: Iterable[Plan | Data]) -> Steps[list[Plan]]:
+        """The same plans with fresh figures."""
+        request = build(service.EvaluateRequest, system=system, plans=bare_plans(plans))
+        reply = yield from ask(request, service.EvaluateResponse)
+        return list(reply.plans)
+
+
+def bare_plan(plan: Plan | Data) -> Plan | Data:
+    """A plan without the keys beside `components`, which a plan file may hold and the server ignores."""
+    return {"components": plan["components"]} if isinstance(plan, dict) and "components" in plan else plan
+
+
+def bare_plans(plans: Iterable[Plan | Data]) -> object:
+    return [bare_plan(plan) for plan in plans] if isinstance(plans, list | tuple) else plans
+
+
+def _stop_search(search_id: str) -> Steps[service.StopSearchResponse]:
+    return ask(build(service.StopSearchRequest, search_id=search_id), service.StopSearchResponse)
+
+
+def _stream_request(
+    system: System | Data, start_from: Iterable[Plan | Data], *values: object
+) -> service.StreamPlanRequest:
+    names = ("method", "seed", "time_limit", "max_plans", "max_iterations", "threads", "settings")
+    options = dict(zip(names, values, strict=True))
+    return build(service.StreamPlanRequest, system=system, options=options, start_from=bare_plans(start_from))

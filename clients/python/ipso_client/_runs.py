@@ -1,0 +1,5 @@
+"""The calls of RunService."""
+
+
+class RunCalls:
+    pass

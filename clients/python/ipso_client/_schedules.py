@@ -1,0 +1,5 @@
+"""The calls of ScheduleService."""
+
+
+class ScheduleCalls:
+    pass

@@ -1,0 +1,5 @@
+"""The calls of SystemService."""
+
+
+class SystemCalls:
+    pass

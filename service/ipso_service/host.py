@@ -1,0 +1,38 @@
+"""What a server offers to the services that register with it."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import grpc
+
+from ipso_service.gate import Gate
+from ipso_service.settings import ServerSettings
+
+Hook = Callable[[], object]
+
+
+@dataclass
+class Host:
+    server: grpc.Server
+    settings: ServerSettings
+    gate: Gate
+    stopping: threading.Event = field(default_factory=threading.Event)
+    start_hooks: list[Hook] = field(default_factory=list)
+    drain_hooks: list[Hook] = field(default_factory=list)
+    close_hooks: list[Hook] = field(default_factory=list)
+
+    def on_start(self, hook: Hook) -> None:
+        """Run this once the port is bound and the kernels are warm, before any call is served."""
+        self.start_hooks.append(hook)
+
+    def on_drain(self, hook: Hook) -> None:
+        """Run this as soon as the server is asked to stop. Later hooks run first."""
+        self.drain_hooks.append(hook)
+
+    def on_close(self, hook: Hook) -> None:
+        """Run this after the last call has ended, or after a failed start. Later hooks run first."""
+        self.close_hooks.append(hook)
+
+
+Register = Callable[[Host], None]

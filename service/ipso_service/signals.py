@@ -1,0 +1,27 @@
+"""Being asked to stop."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def stop_signal() -> Iterator[threading.Event]:
+    """Yield an event that SIGTERM or Ctrl-C sets. After that, another one ends the process at once."""
+    asked = threading.Event()
+
+    def on_signal(*_: object) -> None:
+        for number in usual:
+            signal.signal(number, signal.SIG_DFL)
+        # The main thread may be interrupted while it holds the event's lock.
+        threading.Thread(target=asked.set).start()
+
+    usual = {number: signal.getsignal(number) for number in (signal.SIGTERM, signal.SIGINT)}
+    for number in usual:
+        signal.signal(number, on_signal)
+    try:
+        yield asked
+    finally:
+        for number, handler in usual.items():
+            signal.signal(number, handler)
