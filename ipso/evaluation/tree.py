@@ -64,7 +64,7 @@ def flatten(root: Block, names: Sequence[str]) -> Tree:
 
 
 @kernel
-def _chance_of_at_least(least: int, members: Ints, values: Floats, column: int, tally: Floats) -> float:
+def chance_of_at_least(least: int, members: Ints, values: Floats, column: int, tally: Floats) -> float:
     """The chance that `least` or more of independent members happen. Counts from the nearer end."""
     count_misses = 2 * least > len(members) + 1
     size = len(members) - least + 1 if count_misses else least
@@ -94,7 +94,7 @@ def combine_reliability(tree: Tree, node: int, values: Floats, tally: Floats) ->
     members, kind = tree.members[tree.first_member[node] : tree.first_member[node + 1]], tree.kind[node]
     for column in range(values.shape[1]):
         if kind == VOTE:
-            values[node, column] = _chance_of_at_least(tree.needed[node], members, values, column, tally)
+            values[node, column] = chance_of_at_least(tree.needed[node], members, values, column, tally)
             continue
         product = 1.0
         for member in members:
@@ -109,7 +109,7 @@ def combine_unavailability(tree: Tree, node: int, values: Floats, tally: Floats)
     for column in range(values.shape[1]):
         if kind == VOTE:
             fatal = len(members) - tree.needed[node] + 1
-            values[node, column] = _chance_of_at_least(fatal, members, values, column, tally)
+            values[node, column] = chance_of_at_least(fatal, members, values, column, tally)
             continue
         lost = 0.0 if kind == SERIES else 1.0
         for member in members:

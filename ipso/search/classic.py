@@ -1,0 +1,140 @@
+"""`classic`: the improved particle swarm as Tsai and Wang published it."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ipso.evaluation.compiling import Floats
+from ipso.evaluation.figures import Schedule
+from ipso.model.options import SWARM_SIZES
+from ipso.search.archive import Archive
+from ipso.search.coefficients import CoefficientRamp, Coefficients
+from ipso.search.encoding import Candidate, transplant
+from ipso.search.exchange import exchange
+from ipso.search.movement import next_velocity, step_codes
+from ipso.search.pricing import Aim
+from ipso.search.repair import repair
+from ipso.search.run import Run
+
+_PUBLISHED_RAMP = CoefficientRamp(inertia_max=0.4, c1_max=1.83, c2_max=0.66)
+_PUBLISHED_EXCHANGE = 15
+_PATIENCE = 50
+_ITERATIONS = 200
+_MOST_REMEMBERED_BYTES = 50_000_000
+
+
+@dataclass
+class _Swarm:
+    """One of the two swarms. Codes move only in its `direction`: down for cost, up for the other objective."""
+
+    direction: int
+    positions: list[Candidate]
+    velocities: Floats
+    best: Candidate | None = None
+
+    def badness(self, candidate: Candidate) -> tuple[float, float]:
+        return candidate.violation, candidate.cost if self.direction < 0 else candidate.loss
+
+
+def search(run: Run, starts: list[Candidate]) -> None:
+    settings, settle = run.options.settings, _Settler(run)
+    size = settings.swarm_size or SWARM_SIZES["classic"]
+    ramp, last = _PUBLISHED_RAMP.with_settings(settings), run.options.max_iterations or _ITERATIONS
+    exchanged = (
+        _PUBLISHED_EXCHANGE * size // 50 if settings.exchange_count is None else settings.exchange_count
+    )
+    swarms = []
+    for direction in (-1, 1):
+        rng = run.rng(direction + 1)
+        schedules = [start.schedule for start in starts[::-direction][: size // 2]]
+        schedules += [_random_schedule(run, rng) for _ in range(size - len(schedules))]
+        swarms.append(_Swarm(direction, settle(schedules), np.zeros((size, run.space.size))))
+
+    stalled = 0
+    for iteration in run.iterations(_ITERATIONS):
+        rng, pulls = run.rng(), ramp.at((iteration - 1) / max(1, last - 1))
+        bests = [swarm.best for swarm in swarms]
+        for swarm in swarms:
+            swarm.positions = settle(_moved(run, swarm, pulls, rng))
+            if run.halt[0]:
+                return
+        joint = Archive(2 * size)
+        joint.offer_all(position for swarm in swarms for position in swarm.positions)
+        for swarm in swarms:
+            for index, member in exchange(
+                list(map(swarm.badness, swarm.positions)), joint.members, exchanged, rng
+            ):
+                swarm.positions[index], swarm.velocities[index] = member, 0.0
+        stalled = stalled + 1 if bests == [swarm.best for swarm in swarms] else 0
+        if stalled >= _PATIENCE:
+            run.stop("converged")
+
+
+def _random_schedule(run: Run, rng: np.random.Generator) -> Schedule:
+    space = run.space
+    periods = rng.uniform(space.grid.shortest, space.grid.longest, space.size if space.per_component else 1)
+    schedule = space.empty(space.grid.snap(periods))
+    schedule.codes[:] = rng.integers(4, size=schedule.codes.shape)
+    return space.conform(schedule)
+
+
+def _moved(run: Run, swarm: _Swarm, pulls: Coefficients, rng: np.random.Generator) -> list[Schedule]:
+    space = run.space
+    local = min(swarm.positions, key=swarm.badness)
+    best = swarm.best = min(swarm.best or local, local, key=swarm.badness)
+    periods = np.array([position.schedule.periods for position in swarm.positions])
+    draws = rng.random((2, len(periods), space.size if space.per_component else 1))
+    swarm.velocities = next_velocity(
+        swarm.velocities, periods, local.schedule.periods, best.schedule.periods, pulls, draws
+    )
+    # A converged swarm makes the same few moves over and over.
+    made: dict[tuple[Candidate, bytes], Schedule] = {}
+    moved = []
+    for position, target in zip(swarm.positions, space.grid.snap(periods + swarm.velocities), strict=True):
+        if (key := (position, target.tobytes())) not in made:
+            own = transplant(position.schedule, space.empty(target, space.out_of_step(position.schedule)))
+            leader = transplant(best.schedule, own._replace(codes=own.codes.copy()))
+            made[key] = space.conform(
+                own._replace(codes=step_codes(own.codes, leader.codes, swarm.direction))
+            )
+        moved.append(made[key])
+    return moved
+
+
+class _Settler:
+    """Repairs and scores schedules, offers them to the run, and remembers the results."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._known: dict[bytes, Candidate] = {}
+
+    def __call__(self, schedules: list[Schedule]) -> list[Candidate]:
+        run = self._run
+        keys = [
+            each.periods.tobytes() + each.first_slots.tobytes() + each.codes.tobytes() for each in schedules
+        ]
+        if len(self._known) * len(keys[0]) > _MOST_REMEMBERED_BYTES:
+            self._known.clear()
+        fresh = list(
+            {key: each for key, each in zip(keys, schedules, strict=True) if key not in self._known}.items()
+        )
+        # Handing a small system's particles to threads one by one would cost more than scoring them.
+        batch = max(1, 500 // run.space.size)
+        batches = [fresh[start : start + batch] for start in range(0, len(fresh), batch)]
+        for settled in run.map(partial(_settle_all, run), batches):
+            self._known |= settled
+            run.offer(settled.values())
+            run.evaluations += len(settled)
+        return [self._known[key] for key in keys if key in self._known]
+
+
+def _settle_all(run: Run, batch: list[tuple[bytes, Schedule]]) -> dict[bytes, Candidate]:
+    space, settled = run.space, {}
+    for key, schedule in batch:
+        candidate = space.score(schedule)
+        if candidate.violation:
+            # With no weights, repair takes the change that mends most, whatever it costs.
+            candidate = space.score(repair(space, schedule, Aim(0.0, 0.0, space.terms.floor), run.halt))
+        settled[key] = candidate
+    return settled

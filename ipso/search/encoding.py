@@ -1,0 +1,187 @@
+"""The mixed encoding: real periods and activity codes, whose number follows the period."""
+
+import copy
+from dataclasses import dataclass
+
+import numpy as np
+
+from ipso.evaluation.compiling import Codes, Flags, Floats, kernel
+from ipso.evaluation.figures import FLOOR_TOLERANCE, LIMIT_TOLERANCE, Figures, Schedule, score
+from ipso.evaluation.scoring import Evaluator
+from ipso.evaluation.wear import NONE, REPLACE
+from ipso.model.component import ACTIVITY_CODES
+from ipso.model.limits import SAME_TIME
+from ipso.model.plan import Plan
+from ipso.model.system import System
+from ipso.search.periods import PeriodGrid
+from ipso.search.rules import make_cyclic
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Candidate:
+    """A scored schedule. `loss` is unavailability or unreliability; `violation` is 0 when it may be returned."""
+
+    schedule: Schedule
+    figures: Figures
+    cost: float
+    loss: float
+    violation: float
+
+
+@kernel
+def _transplant(source: Schedule, target: Schedule, rows: Flags) -> None:
+    for component in range(len(rows)):
+        if not rows[component]:
+            continue
+        slots, period = target.slots[component], target.periods[component]
+        for slot in range(target.codes.shape[1]):
+            target.codes[component, slot] = NONE
+        shift = source.first_slots[component] - target.first_slots[component]
+        aligned = source.slots[component] == slots and abs(shift) < period / 2
+        for slot in range(source.slots[component]):
+            nearest = slot if aligned else max(0, round((shift + slot * source.periods[component]) / period))
+            if nearest < slots:
+                code = source.codes[component, slot]
+                target.codes[component, nearest] = max(target.codes[component, nearest], code)
+
+
+def transplant(source: Schedule, target: Schedule, rows: Flags | None = None) -> Schedule:
+    """Put the work of `source` into the nearest slots of `target`, in place. The heaviest of a slot wins."""
+    _transplant(source, target, np.ones(len(target.slots), dtype=np.bool_) if rows is None else rows)
+    return target
+
+
+class Space:
+    """The schedules that a system allows, and their scores."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.evaluator = Evaluator(system)
+        self.terms = self.evaluator.terms
+        self.grid = PeriodGrid(system)
+        self.size = len(system.components)
+        self.per_component = system.period.mode == "per_component"
+        since_work = np.array(self.evaluator.present.since_work, dtype=np.float64)
+        self.since_work = since_work if self.per_component else np.full(self.size, since_work.min())
+
+        self._limit_stops(self.terms.stop_limit)
+        self.overdue = False
+        if system.history:
+            self.overdue = not self._floor_holds_until(self._latest_wait())
+
+    def with_stop_limit(self, limit: float) -> "Space":
+        """This space, as if `max_stop_duration` were `limit`."""
+        relaxed = copy.copy(self)
+        relaxed._limit_stops(limit)
+        return relaxed
+
+    def may_stop_now(self, periods: Floats, since_work: Floats) -> Flags:
+        """Where slots may start at time 0, out of step with the last work: one was missed, or none is in time."""
+        return (since_work > periods) | self.overdue
+
+    def empty(self, periods: Floats | float, stop_now: Flags | bool = False) -> Schedule:
+        """A schedule with no work, on allowed periods."""
+        periods = np.full(self.size, periods, dtype=np.float64)
+        first_slots = periods
+        if self.system.history:
+            first_slots = self.grid.next_slots(periods, self.since_work)
+            stopping = self.may_stop_now(periods, self.since_work) & stop_now
+            if self.per_component:
+                stopping &= self.lowered[:, REPLACE] > NONE
+            first_slots[stopping] = 0.0
+        slots = self.grid.slot_counts(periods, first_slots)
+        return Schedule(periods, first_slots, slots, np.zeros((self.size, slots.max()), dtype=np.int8))
+
+    def heaviest(self, periods: Floats | float, stop_now: Flags | bool = False) -> Schedule:
+        """The schedule that does the heaviest allowed activity in every slot."""
+        schedule = self.empty(periods, stop_now)
+        schedule.codes[:] = self.lowered[:, -1:]
+        return self.conform(schedule)
+
+    def out_of_step(self, schedule: Schedule) -> Flags:
+        """The components whose slots start at time 0 instead of following their last work."""
+        if not self.system.history:
+            return np.zeros(self.size, dtype=np.bool_)
+        in_step = self.grid.next_slots(schedule.periods, self.since_work)
+        return np.asarray((schedule.first_slots == 0) & (in_step != 0))
+
+    def conform(self, schedule: Schedule) -> Schedule:
+        """Make a schedule's codes legal, in place: allowed, within their slots, and cyclic if they must be."""
+        codes, positions = schedule.codes, np.arange(schedule.codes.shape[1])
+        if self.per_component:
+            codes[positions >= schedule.slots[:, None]] = NONE
+            codes[self.out_of_step(schedule) & (codes[:, 0] == NONE), 0] = REPLACE
+        codes[:] = self.lowered[np.arange(self.size)[:, None], codes]
+        if self.system.cyclic:
+            make_cyclic(codes, schedule.slots, positions)
+        return schedule
+
+    def score(self, schedule: Schedule) -> Candidate:
+        figures, terms = self.evaluator.figures(schedule), self.terms
+        cost = figures.preventive_cost + figures.corrective_cost
+        violation = float(self._slides(schedule))
+        if figures.min_reliability < terms.floor * (1 - FLOOR_TOLERANCE):
+            violation += 1 - figures.min_reliability / terms.floor
+        for value, limit in ((cost, terms.budget), (figures.longest_stop, terms.stop_limit)):
+            if not value <= limit * (1 + LIMIT_TOLERANCE):
+                violation += 1 - limit / value
+        merit = figures.min_reliability if terms.maximise_reliability else figures.availability
+        return Candidate(schedule, figures, cost, 1 - merit, violation)
+
+    def adopt(self, plan: Plan) -> Schedule:
+        """The allowed schedule nearest an earlier plan. Components that the plan lacks get no work."""
+        by_name = {entry.name: entry for entry in plan.components}
+        entries = [by_name.get(name) for name in self.system.names]
+        known = next((entry for entry in entries if entry), plan.components[0])
+        timed = [entry or known for entry in entries]
+        periods = np.array([entry.period for entry in timed])
+        first_slots = np.array(
+            [entry.period if entry.first_slot is None else entry.first_slot for entry in timed]
+        )
+        slots = np.array([len(entry.activities) if entry else 0 for entry in entries], dtype=np.int64)
+        source = Schedule(
+            periods, first_slots, slots, np.zeros((self.size, max(1, slots.max())), dtype=np.int8)
+        )
+        for row, entry in zip(source.codes, entries, strict=True):
+            if entry:
+                row[: len(entry.activities)] = [ACTIVITY_CODES[activity] for activity in entry.activities]
+        stop_now = (first_slots == 0) & (source.codes[:, 0] > NONE)
+        if self.per_component:
+            return self.conform(transplant(source, self.empty(self.grid.snap(periods), stop_now)))
+        return self.conform(
+            transplant(source, self.empty(self.grid.snap(periods.min()), bool(stop_now.any())))
+        )
+
+    def idle_reliability(self, time: float) -> float:
+        """System reliability after running for `time` with no work."""
+        # The evaluator looks at reliability only after time 0.
+        terms = self.terms._replace(horizon=max(time, self.terms.horizon * SAME_TIME))
+        idle = self.empty(self.grid.longest)._replace(slots=np.zeros(self.size, dtype=np.int64))
+        return score(self.parts, self.evaluator.tree, terms, idle, np.empty(self.size)).min_reliability
+
+    def _limit_stops(self, limit: float) -> None:
+        self.terms = self.terms._replace(stop_limit=limit)
+        # A job too long for any stop is as good as not allowed.
+        self.parts = self.evaluator.parts.copy()
+        lengths = self.parts["duration"][:, 1:] + self.terms.shutdown_duration
+        self.parts["allowed"][:, 1:] &= lengths <= limit * (1 + LIMIT_TOLERANCE)
+        allowed_codes = self.parts["allowed"] * np.arange(4, dtype=np.int8)
+        # `lowered[component, code]` is the heaviest allowed code that is no heavier.
+        self.lowered: Codes = np.maximum.accumulate(allowed_codes, axis=1).astype(np.int8)
+
+    def _floor_holds_until(self, time: float) -> bool:
+        return self.idle_reliability(time) >= self.terms.floor * (1 - FLOOR_TOLERANCE)
+
+    def _latest_wait(self) -> float:
+        """The time by which every component can have had a slot that is in step with its last work."""
+        periods = self.grid.snap(
+            np.maximum(self.since_work, self.grid.shortest) + (self.grid.step or 0.0) * 0.499
+        )
+        return float(self.grid.next_slots(periods, self.since_work).max())
+
+    def _slides(self, schedule: Schedule) -> bool:
+        """Slots counted from now, with nothing done now, would move a day later with each day's plan."""
+        if not self.system.history:
+            return False
+        working_now = schedule.codes[self.out_of_step(schedule), 0] > NONE
+        return bool(working_now.size) and not (working_now.all() if self.per_component else working_now.any())

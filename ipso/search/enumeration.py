@@ -1,0 +1,152 @@
+"""Trying every plan, for systems so small that this is quick. The front is then exact."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ipso.evaluation.compiling import Codes, Flags, Floats, Ints, Records, allocating_kernel
+from ipso.evaluation.figures import FLOOR_TOLERANCE, LIMIT_TOLERANCE, Schedule, Terms, score
+from ipso.evaluation.tree import Tree
+from ipso.evaluation.wear import NONE
+from ipso.search.encoding import Candidate, Space
+from ipso.search.focus import copy_row
+from ipso.search.rules import apply_rule
+from ipso.search.run import Run
+
+# In steps of one component through one slot: about a second's work.
+_MOST_STEPS = 12_000_000
+_MOST_TIMINGS = 1500
+_BATCH = 20_000
+
+
+def _timings(space: Space) -> Iterator[Schedule]:
+    """An empty schedule for each way to time the components."""
+    ways = [
+        (period, now)
+        for period in space.grid.values()
+        for now in (False, True)[: 1 + bool(space.system.history)]
+    ]
+    seen = set()
+    for combination in itertools.product(ways, repeat=space.size if space.per_component else 1):
+        periods, stop_now = np.array(combination).T
+        schedule = space.empty(periods, stop_now.astype(np.bool_))
+        if (key := (schedule.periods.tobytes(), schedule.first_slots.tobytes())) not in seen:
+            seen.add(key)
+            yield schedule
+
+
+def is_tiny(space: Space) -> bool:
+    if space.size > 20 or space.grid.size > _MOST_TIMINGS ** (1 / space.size if space.per_component else 1):
+        return False
+    if space.per_component and space.system.history and (2 * space.grid.size) ** space.size > _MOST_TIMINGS:
+        return False
+    codes, steps = space.parts["allowed"].sum(axis=1).tolist(), 0
+    for schedule in _timings(space):
+        slots = schedule.slots.tolist()
+        rows = [
+            (count + 1) ** (kinds - 1) if space.system.cyclic else kinds**count
+            for kinds, count in zip(codes, slots, strict=True)
+        ]
+        steps += math.prod(rows) * (sum(slots) + space.size)
+        if steps > _MOST_STEPS:
+            return False
+    return True
+
+
+def _rows(space: Space, component: int, slots: int, width: int) -> Codes:
+    """Every row of codes that a component may have."""
+    allowed = space.parts["allowed"][component]
+    if not space.system.cyclic:
+        codes = np.flatnonzero(allowed).astype(np.int8)
+        rows = (
+            codes[np.indices((len(codes),) * slots, dtype=np.int8).reshape(slots, -1).T]
+            if len(codes) > 1
+            else np.zeros((1, slots), dtype=np.int8)
+        )
+        return np.pad(rows, ((0, 0), (0, width - slots)))
+    rules = list(
+        itertools.product(*(range(slots + 1 if is_allowed else 1) for is_allowed in allowed[NONE + 1 :]))
+    )
+    rows = np.zeros((len(rules), width), dtype=np.int8)
+    for row, rule in zip(rows, rules, strict=True):
+        apply_rule(row, np.arange(slots), *rule)
+    return np.unique(rows, axis=0)
+
+
+@allocating_kernel
+def _score_batch(
+    parts: Records,
+    tree: Tree,
+    terms: Terms,
+    schedule: Schedule,
+    rows: Codes,
+    picks: Ints,
+    halt: Flags,
+    scores: Floats,
+) -> None:
+    """Score each plan whose components have the rows `picks[plan]`: cost, availability, reliability, longest stop."""
+    failures = np.empty(len(parts))
+    for plan in range(len(picks)):
+        if halt[0]:
+            return
+        for component in range(len(parts)):
+            copy_row(rows[picks[plan, component]], schedule.codes[component])
+        figures = score(parts, tree, terms, schedule, failures)
+        scores[0, plan], scores[1, plan] = (
+            figures.preventive_cost + figures.corrective_cost,
+            figures.availability,
+        )
+        scores[2, plan], scores[3, plan] = figures.min_reliability, figures.longest_stop
+
+
+def _best_of_batch(run: Run, batch: tuple[Schedule, list[Codes], int]) -> tuple[list[Candidate], int]:
+    space, terms, (timing, rows, start) = run.space, run.space.terms, batch
+    counts = [len(each) for each in rows]
+    numbers = np.arange(start, min(start + _BATCH, math.prod(counts)))
+    picks = np.stack(np.unravel_index(numbers, counts), axis=1) + np.cumsum([0, *counts[:-1]])
+    table = np.concatenate(rows)
+    if (out_of_step := space.out_of_step(timing)).any():
+        working_now = table[picks[:, out_of_step], 0] > NONE
+        picks = picks[working_now.all(axis=1) if space.per_component else working_now.any(axis=1)]
+    if not len(picks):
+        return [], 0
+    scores, scratch = np.zeros((4, len(picks))), timing._replace(codes=timing.codes.copy())
+    _score_batch(
+        space.parts,
+        space.evaluator.tree,
+        terms,
+        scratch,
+        table,
+        np.ascontiguousarray(picks),
+        run.halt,
+        scores,
+    )
+    cost, availability, reliability, longest_stop = scores
+    reliable = reliability >= terms.floor * (1 - FLOOR_TOLERANCE)
+    usable = np.flatnonzero(reliable & (longest_stop <= terms.stop_limit * (1 + LIMIT_TOLERANCE)))
+    merit = (reliability if terms.maximise_reliability else availability)[usable]
+    order = np.lexsort((-merit, cost[usable]))
+    rising = np.diff(np.maximum.accumulate(merit[order]), prepend=-np.inf) > 0
+    near_misses = [reliability.argmax(), np.where(reliable, longest_stop, np.inf).argmin()]
+    chosen = [*usable[order[rising]], *near_misses]
+    return [space.score(timing._replace(codes=table[picks[plan]])) for plan in chosen], len(picks)
+
+
+def enumerate_all(run: Run) -> None:
+    """Offer the run the best of all plans, and stop it as exhausted."""
+    space, batches = run.space, []
+    known_rows: dict[tuple[int, int, int], Codes] = {}
+    for timing in _timings(space):
+        keys = [
+            (component, int(slots), timing.codes.shape[1]) for component, slots in enumerate(timing.slots)
+        ]
+        known_rows |= {key: _rows(space, *key) for key in keys if key not in known_rows}
+        rows = [known_rows[key] for key in keys]
+        batches += [(timing, rows, start) for start in range(0, math.prod(map(len, rows)), _BATCH)]
+    for candidates, count in run.map(partial(_best_of_batch, run), batches):
+        run.offer(candidates)
+        run.evaluations += count
+    run.stop("exhausted")

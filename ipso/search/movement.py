@@ -1,0 +1,80 @@
+"""How particles move: periods by velocity, codes toward their leaders', and stops as wholes."""
+
+import numpy as np
+
+from ipso.evaluation.compiling import Codes, Flags, Floats
+from ipso.evaluation.figures import Schedule
+from ipso.evaluation.wear import NONE
+from ipso.search.coefficients import Coefficients
+from ipso.search.encoding import transplant
+
+
+def next_velocity(
+    velocity: Floats, position: Floats, local: Floats, best: Floats, pulls: Coefficients, draws: Floats
+) -> Floats:
+    """v ← ω·v + c1·rand·(local − x) + c2·rand·(global − x), with the two `draws` as rand."""
+    return np.asarray(
+        pulls.inertia * velocity
+        + pulls.local_pull * draws[0] * (local - position)
+        + pulls.global_pull * draws[1] * (best - position)
+    )
+
+
+def step_codes(codes: Codes, leader: Codes, direction: int) -> Codes:
+    """The published rule: a code moves one step toward the leader's, but only in the swarm's `direction`."""
+    return np.asarray(codes + direction * (direction * (leader - codes) > 0), dtype=np.int8)
+
+
+def draw_parents(size: int, pulls: Coefficients, rng: np.random.Generator) -> Codes:
+    """For each component, whose codes it takes: 0 its own, 1 the local leader's, 2 the global leader's."""
+    weights = np.cumsum(np.array(pulls) * rng.random(3))
+    return np.searchsorted(weights, rng.random(size) * weights[-1]).astype(np.int8)
+
+
+def blend(parents: list[Schedule], parent_of: Codes, target: Schedule) -> Schedule:
+    """Fill `target` with each component's work from its parent, so codes move both up and down."""
+    for index, parent in enumerate(parents):
+        transplant(parent, target, parent_of == index)
+    return target
+
+
+def gather_into(codes: Codes, stops: Flags) -> None:
+    """Move the work of every other slot to the nearest of `stops`, in place."""
+    kept = np.flatnonzero(stops)
+    for slot in np.flatnonzero(codes.any(axis=0) & ~stops):
+        # Work nearer the horizon than any stop is dropped.
+        if len(kept) and len(stops) - slot >= abs(kept - slot).min():
+            nearest = kept[abs(kept - slot).argmin()]
+            codes[:, nearest] = np.maximum(codes[:, nearest], codes[:, slot])
+        codes[:, slot] = NONE
+
+
+def varied_stops(stops: Flags, rng: np.random.Generator) -> Flags:
+    """A neighbouring choice of slots to stop in: one closed, opened or shifted, or all spaced anew."""
+    stops, slots = stops.copy(), len(stops)
+    used, unused = np.flatnonzero(stops), np.flatnonzero(~stops)
+    choice = rng.random()
+    if choice < 0.3 or not len(used):
+        return even_stops(slots, len(used) + int(rng.integers(-1, 2)), rng)
+    if choice < 0.45:
+        stops[-1] ^= True
+    elif choice < 0.55 or not len(unused):
+        stops[rng.choice(used)] = False
+    elif choice < 0.65:
+        stops[rng.choice(unused)] = True
+    else:
+        start = rng.integers(len(used))
+        moved = used[start : start + 1] if rng.random() < 0.6 else used[start:]
+        stops[moved] = False
+        stops[np.clip(moved + rng.choice((-1, 1)), 0, slots - 1)] = True
+    return stops
+
+
+def even_stops(slots: int, count: int, rng: np.random.Generator) -> Flags:
+    """About `count` stops at equal intervals, with first and last stretches that differ a little."""
+    count = min(max(count, 1), slots)
+    head, tail = rng.uniform(0.75, 1.1), rng.uniform(0.75, 1.25)
+    times = (head + np.arange(count)) * (slots + 0.5) / (head + count - 1 + tail)
+    stops = np.zeros(slots, dtype=np.bool_)
+    stops[np.clip(np.rint(times).astype(np.int64) - 1, 0, slots - 1)] = True
+    return stops

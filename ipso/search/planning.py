@@ -1,0 +1,186 @@
+"""The way in: from a system and options to a front."""
+
+import math
+import secrets
+import threading
+import time
+from collections.abc import Callable, Iterable
+from functools import cache
+from importlib import import_module
+
+import numpy as np
+
+from ipso.model.advice import check
+from ipso.model.front import Front
+from ipso.model.limits import MAX_BYTES
+from ipso.model.options import DEFAULT_MAX_PLANS, Method, Progress, SearchOptions, Settings
+from ipso.model.plan import Plan
+from ipso.model.system import System
+from ipso.search.bounds import budget_is_out_of_reach, floor_is_out_of_reach
+from ipso.search.diagnosis import explain
+from ipso.search.encoding import Candidate, Space
+from ipso.search.pricing import Aim
+from ipso.search.repair import repair
+from ipso.search.run import Run
+
+Search = Callable[[Run, list[Candidate]], None]
+
+_METHOD_MODULES = {"ipso": "swarm", "classic": "classic", "iga": "genetic"}
+_WARM_UP_LOCK = threading.Lock()
+
+
+def plan(
+    system: System,
+    *,
+    method: Method | None = None,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    max_plans: int = DEFAULT_MAX_PLANS,
+    max_iterations: int | None = None,
+    threads: int | None = None,
+    settings: Settings | None = None,
+    start_from: Iterable[Plan] = (),
+    on_progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+) -> Front:
+    """Search for the plans that best trade cost against the system's objective.
+
+    The search stops when it has converged, or sooner at `time_limit` seconds, at `max_iterations`, or once
+    `cancel` is set. The same `seed` gives the same front on any number of `threads`, unless the clock cuts
+    the run. `start_from` seeds it with earlier plans. `on_progress` is called on the calling thread.
+
+    Raises `InputError` for bad options, and `InfeasibleError` when no feasible plan is found.
+    """
+    options = SearchOptions.from_dict(
+        {
+            "method": method,
+            "seed": seed,
+            "time_limit": time_limit,
+            "max_plans": max_plans,
+            "max_iterations": max_iterations,
+            "threads": threads,
+            "settings": settings or Settings(),
+        }
+    )
+    search = import_module(f"ipso.search.{_METHOD_MODULES[options.chosen_method]}").search
+    warm_up()
+    return run_search(search, system, options, start_from, on_progress, cancel)
+
+
+def run_search(
+    search: Search,
+    system: System,
+    options: SearchOptions,
+    start_from: Iterable[Plan] = (),
+    on_progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+) -> Front:
+    started = time.perf_counter()
+    space = Space(system)
+    seed = secrets.randbelow(2**31) if options.seed is None else options.seed
+    with Run(space, options, seed, started, on_progress, cancel) as run:
+        starts = sorted((space.score(space.adopt(plan)) for plan in start_from), key=lambda start: start.cost)
+        run.offer([*_extremes(run), *starts])
+        hopeless = not run.archive.members and floor_is_out_of_reach(space)
+        if not hopeless:
+            search(run, starts)
+        if not run.archive.members:
+            _probe_stop_limit(run)
+        if not run.archive.members:
+            proved = hopeless or run.stop_reason == "exhausted" or budget_is_out_of_reach(space)
+            raise explain(space, run.near_misses, proved)
+        run.report()
+        return _front(run)
+
+
+def _extremes(run: Run) -> list[Candidate]:
+    """No work and the most work. If any plan keeps the floor the second usually does, so a front exists at once."""
+    space, grid = run.space, run.space.grid
+    idle = space.score(space.empty(grid.longest))
+    heaviest = [space.score(space.heaviest(grid.shortest, now)) for now in (False, True)[: 1 + space.overdue]]
+    space.evaluator.scored(heaviest[0].schedule)
+    before = time.perf_counter()
+    space.evaluator.scored(heaviest[0].schedule)
+    run.seconds_per_plan = 2 * (time.perf_counter() - before)
+    return [idle, *heaviest]
+
+
+def _probe_stop_limit(run: Run) -> None:
+    """Find how long a stop would have to be, in case that limit is what stands in the way."""
+    space, limit = run.space, run.space.terms.stop_limit
+    if limit == math.inf or run.near_misses.cheapest:
+        return
+    unlimited = space.with_stop_limit(math.inf)
+    heaviest = space.score(unlimited.heaviest(space.grid.shortest, space.overdue))
+    run.offer([heaviest])
+    too_short, enough, halt = limit, heaviest.figures.longest_stop, np.zeros(1, dtype=np.bool_)
+    for _ in range(0 if run.stop_reason in ("time_limit", "cancelled") else 8):
+        relaxed = space.with_stop_limit((too_short + enough) / 2)
+        idle = relaxed.empty(space.grid.shortest, space.overdue)
+        schedule = repair(relaxed, relaxed.conform(idle), Aim(0.0, 1.0, space.terms.floor), halt)
+        run.offer([found := space.score(schedule)])
+        if found.figures.min_reliability >= space.terms.floor:
+            enough = min(enough, found.figures.longest_stop)
+        if enough > relaxed.terms.stop_limit:
+            too_short = relaxed.terms.stop_limit
+
+
+def _front(run: Run) -> Front:
+    system, warnings = run.space.system, check(run.space.system)
+    count = min(run.options.max_plans, len(run.archive))
+    fitting = max(1, int(0.95 * MAX_BYTES / _plan_bytes(run)))
+    if fitting < count:
+        count = fitting
+        warnings.append(
+            f"the front was thinned to {count} plans, since more would pass the 64 MiB limit on a file"
+        )
+    if run.stop_reason is None:
+        run.stop("converged")
+    assert run.stop_reason is not None
+    plans = tuple(run.space.evaluator.scored(member.schedule) for member in run.archive.thinned(count))
+    return Front(
+        plans,
+        objective=system.objective,
+        method=run.options.chosen_method,
+        seed=run.seed,
+        iterations=run.iteration,
+        evaluations=run.evaluations,
+        seconds=run.seconds,
+        stop_reason=run.stop_reason,
+        warnings=tuple(warnings),
+    )
+
+
+def _plan_bytes(run: Run) -> int:
+    """At most how many bytes one plan of the front takes as JSON."""
+    system = run.space.system
+    names = sum(len(name) if name.isascii() else 6 * len(name) for name in system.names)
+    entry = 70 + 35 * bool(system.history) + 60 * system.cyclic
+    slots = max(int(member.schedule.slots.sum()) for member in run.archive.members)
+    return 400 + names + entry * len(system.components) + len('"replace", ') * slots
+
+
+def warm_up() -> None:
+    """Load the search's kernels, compiling them on first use, so that no search pays for it out of its time."""
+    with _WARM_UP_LOCK:
+        _exercise_kernels()
+
+
+@cache
+def _exercise_kernels() -> None:
+    from ipso.search import swarm
+
+    job = {"cost": 1, "duration": 1}
+    component = {"name": "part", "weibull": {"scale": 4, "shape": 2}, "replace": job, "corrective": job}
+    system = {
+        "horizon": 4,
+        "min_reliability": 0.6,
+        "period": {"min": 1, "max": 2, "step": 1},
+        "components": [component],
+    }
+    options = SearchOptions(seed=0, threads=1, settings=Settings(swarm_size=2))
+    for cyclic in (False, True):
+        run_search(swarm.search, System.from_dict(system | {"cyclic": cyclic}), options)
+    space = Space(System.from_dict(system))
+    space.adopt(space.evaluator.scored(space.empty(1.0)))
+    floor_is_out_of_reach(space)

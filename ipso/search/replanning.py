@@ -1,0 +1,294 @@
+"""Re-planning one component at a time against the prices, by dynamic programming over its slots."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ipso.evaluation.compiling import Floats, Ints, Record, Records, inline_kernel, inner_kernel, kernel
+from ipso.evaluation.wear import (
+    NONE,
+    REPLACE,
+    Wear,
+    after_work,
+    hazard_rate,
+    reliability,
+    run_for,
+    starting_wear,
+)
+from ipso.search.board import Board, measured_span
+from ipso.search.focus import Focus, commit, copy_row, focus_on
+from ipso.search.harvest import Harvest, gather, is_new, loss_of
+from ipso.search.moves import RULE_MOVES, rule_move
+from ipso.search.pricing import (
+    Outcome,
+    Prices,
+    appraise,
+    floor_excess,
+    limit_excess,
+    merit,
+    pressure,
+    row_outcome,
+)
+
+# How many ways of reaching a slot are carried on to the next.
+_WIDTH = 6
+
+# One way of reaching a slot: the wear it leaves, what it cost, and the step that led to it.
+_LABEL = np.dtype(
+    [(name, "f8") for name in (*Wear._fields, "price", "rank", "reliability", "hazard")]
+    + [("parent", "i8"), ("code", "i8")]
+)
+
+
+class Tables(NamedTuple):
+    """What each thing costs the component in focus, by checkpoint; and the labels, by slot."""
+
+    failure_price: Floats
+    work_price: Floats
+    least_floor_price: Floats
+    labels: Records
+
+
+def new_tables(board: Board) -> Tables:
+    checkpoints = len(board.spans)
+    labels = np.empty((board.lanes.slots.shape[1] + 1, _WIDTH + 1), dtype=_LABEL)
+    return Tables(np.empty(checkpoints), np.empty((checkpoints, REPLACE + 1)), np.empty(checkpoints), labels)
+
+
+@inline_kernel
+def _limit_price(prices: Prices, excess: float, multiplier: float) -> float:
+    return pressure(excess, multiplier, prices.stiffness) + prices.toll * max(0.0, excess)
+
+
+@inline_kernel
+def _floor_price(focus: Focus, prices: Prices, at: int, leaf: float) -> float:
+    system = focus.working_line.base[at] + focus.working_line.slope[at] * leaf
+    return _limit_price(prices, floor_excess(prices, system), prices.floor[at])
+
+
+@inner_kernel
+def _fill_tables(
+    board: Board, focus: Focus, prices: Prices, tables: Tables, component: int, now: Outcome
+) -> None:
+    """Price failures and work, taking availability and the budget as straight lines around the present plan."""
+    terms, part, span = board.terms, board.parts[component], measured_span(board)
+    cost_weight, loss_weight = prices.aim.cost_weight, prices.aim.loss_weight / len(focus.lost)
+    if 0.0 < terms.budget < math.inf:
+        excess = limit_excess(now.cost, terms.budget)
+        force = max(0.0, prices.budget[0] + prices.stiffness * excess) + (
+            prices.toll if excess > 0.0 else 0.0
+        )
+        cost_weight += force / terms.budget
+    for at in range(len(board.spans)):
+        column = min(at, len(focus.lost) - 1)
+        counted = loss_weight if not terms.by_cycle or at == column else 0.0
+        # Availability is (1 - lost) * running, where running is the share of time not spent in stops.
+        kept = max(1.0 - board.lost[-1, column], 1e-9)
+        running = (1.0 - now.unavailability) / kept if kept > 1e-9 else 1.0
+        if terms.by_cycle:
+            running = span / (span + terms.shutdown_duration + board.stops.work[at])
+        lost_per_failure = focus.lost_line.slope[column] * part.failure_downtime / span
+        tables.failure_price[at] = cost_weight * part.failure_cost + counted * running * lost_per_failure
+        tables.least_floor_price[at] = _floor_price(focus, prices, at, 1.0)
+
+        time_price = counted * kept * running * running / span
+        paid = focus.others.jobs[at] > 0 or prices.sunk[at]
+        shutdown = 0.0 if paid else cost_weight * terms.shutdown_cost + time_price * terms.shutdown_duration
+        length = terms.shutdown_duration + focus.others.work[at]
+        idle = _limit_price(prices, limit_excess(length if paid else 0.0, terms.stop_limit), prices.stop[at])
+        tables.work_price[at, NONE] = 0.0
+        for code in range(NONE + 1, REPLACE + 1):
+            excess = limit_excess(length + part.duration[code], terms.stop_limit)
+            price = shutdown + cost_weight * part.cost[code] + time_price * part.duration[code]
+            price += _limit_price(prices, excess, prices.stop[at]) - idle
+            tables.work_price[at, code] = price if part.allowed[code] else math.inf
+
+
+@inline_kernel
+def _run_through(
+    board: Board,
+    focus: Focus,
+    prices: Prices,
+    tables: Tables,
+    part: Record,
+    wear: Wear,
+    first: int,
+    last: int,
+) -> tuple[Wear, float, float]:
+    """Run through checkpoints `first` to `last`: the wear and reliability then, and the price of the run."""
+    price = reliable = 0.0
+    for at in range(first, last + 1):
+        wear, failures = run_for(part, wear, board.spans[at])
+        reliable = reliability(wear)
+        price += tables.failure_price[at] * failures
+        if board.spans[at] > 0.0:
+            leaf = 1.0 - part.agree_weight * (1.0 - reliable)
+            price += _floor_price(focus, prices, at, leaf) - tables.least_floor_price[at]
+    return wear, reliable, price
+
+
+@inline_kernel
+def _wear_of(label: Record) -> Wear:
+    return Wear(label.level, label.carried_hazard, label.pace, label.elapsed, label.cumulative_hazard)
+
+
+@inline_kernel
+def _set_wear(label: Record, wear: Wear) -> None:
+    label.level, label.carried_hazard, label.pace, label.elapsed, label.cumulative_hazard = wear
+
+
+@inline_kernel
+def _outdoes(one: Record, other: Record) -> bool:
+    return bool(
+        one.price <= other.price
+        and one.reliability >= other.reliability
+        and one.hazard <= other.hazard
+        and one.level >= other.level
+    )
+
+
+@inline_kernel
+def _admit(labels: Records, count: int) -> int:
+    """Weigh the newcomer at `labels[count]` against those before it, and return how many are left."""
+    for index in range(count):
+        if _outdoes(labels[index], labels[count]):
+            return count
+    kept = 0
+    for index in range(count + 1):
+        if index == count or not _outdoes(labels[count], labels[index]):
+            if kept != index:
+                labels[kept] = labels[index]
+            kept += 1
+    if kept <= _WIDTH:
+        return kept
+    # The renewed label stays: it is dear now and pays later.
+    worst, worst_rank = 0, -math.inf
+    for index in range(kept):
+        if labels[index].code != REPLACE and labels[index].rank > worst_rank:
+            worst, worst_rank = index, labels[index].rank
+    labels[worst] = labels[_WIDTH]
+    return _WIDTH
+
+
+@inner_kernel
+def _present_price(board: Board, focus: Focus, prices: Prices, tables: Tables, component: int) -> float:
+    part, row = board.parts[component], board.codes[component]
+    wear, total = starting_wear(part), 0.0
+    for at in range(len(row)):
+        wear, _, price = _run_through(board, focus, prices, tables, part, wear, at, at)
+        total += price + tables.work_price[at, row[at]]
+        wear = after_work(part, wear, row[at])
+    return total
+
+
+@inner_kernel
+def _plan_lane(
+    board: Board, focus: Focus, prices: Prices, tables: Tables, component: int, lane: int, bound: float
+) -> float:
+    """Put the best row found on a lane into `focus.row`, if it is priced below `bound`. Returns the new bound."""
+    part, labels = board.parts[component], tables.labels
+    slots = board.lanes.slots[lane, : board.lanes.sizes[lane]]
+    wear, _, price = _run_through(board, focus, prices, tables, part, starting_wear(part), 0, slots[0])
+    _set_wear(labels[0, 0], wear)
+    labels[0, 0].price, count, cheapest = price, 1, 0
+    for slot in range(len(slots)):
+        at, until = slots[slot], slots[slot + 1] if slot + 1 < len(slots) else len(board.spans) - 1
+        lightest = NONE + 1 if slot == 0 and board.lanes.needs_work_now[lane] else NONE
+        following, admitted = labels[slot + 1], 0
+        for code in range(lightest, REPLACE + 1):
+            # A replacement forgets the past, so only the cheapest past matters.
+            for parent in range(cheapest, cheapest + 1) if code == REPLACE else range(count):
+                price = labels[slot, parent].price + tables.work_price[at, code]
+                if price >= bound:
+                    continue
+                wear = after_work(part, _wear_of(labels[slot, parent]), code)
+                wear, reliable, running = _run_through(
+                    board, focus, prices, tables, part, wear, at + 1, until
+                )
+                if price + running >= bound:
+                    continue
+                label = following[admitted]
+                _set_wear(label, wear)
+                label.price, label.parent, label.code = price + running, parent, code
+                label.reliability, label.hazard = reliable, hazard_rate(part, wear)
+                # What the last stretch cost stands in for what the wear will go on costing.
+                label.rank = label.price + (running if slot + 1 < len(slots) else 0.0)
+                admitted = _admit(following, admitted)
+        if admitted == 0:
+            return bound
+        count, cheapest = admitted, 0
+        for index in range(count):
+            if following[index].price < following[cheapest].price:
+                cheapest = index
+    for at in range(len(focus.row)):
+        focus.row[at] = NONE
+    bound = labels[len(slots), cheapest].price
+    for slot in range(len(slots), 0, -1):
+        focus.row[slots[slot - 1]], cheapest = labels[slot, cheapest].code, labels[slot, cheapest].parent
+    return bound
+
+
+@inner_kernel
+def _best_rule(
+    board: Board, focus: Focus, prices: Prices, component: int, lane: int, now: Outcome
+) -> Outcome:
+    """Keep the best cyclic rule one move from the kept row, if it beats `now`."""
+    slots = board.lanes.slots[lane, : board.lanes.sizes[lane]]
+    for move in range(len(slots) * RULE_MOVES):
+        for at in range(len(focus.row)):
+            focus.row[at] = NONE
+        for at in slots:
+            focus.row[at] = focus.kept_row[at]
+        if not rule_move(board.parts[component], focus.row, slots, move // RULE_MOVES, move % RULE_MOVES):
+            continue
+        if board.lanes.needs_work_now[lane] and focus.row[0] == NONE:
+            continue
+        now = _keep_if_better(board, focus, prices, component, lane, now)
+    return now
+
+
+@inner_kernel
+def _keep_if_better(
+    board: Board, focus: Focus, prices: Prices, component: int, lane: int, now: Outcome
+) -> Outcome:
+    outcome = row_outcome(board, focus, prices, component)
+    if merit(outcome, prices.toll) >= merit(now, prices.toll) * (1 - 1e-13):
+        return now
+    copy_row(focus.row, focus.kept_row)
+    board.lane_of[component] = lane
+    return outcome
+
+
+@kernel
+def sweep(
+    board: Board, focus: Focus, prices: Prices, tables: Tables, harvest: Harvest, order: Ints, turn: int
+) -> tuple[Outcome, int]:
+    """Re-plan each component in `order`. Returns the outcome and how many changed.
+
+    Each tries its own lane and one other, which `turn` picks.
+    """
+    now, changes, choices = appraise(board, focus, prices), 0, board.lanes.choices
+    for component in order:
+        if board.halt[0]:
+            break
+        focus_on(board, focus, component)
+        before, own_lane = merit(now, prices.toll), board.lane_of[component]
+        other_lane, bound = choices[component, (turn + component) % choices.shape[1]], math.inf
+        if not board.cyclic:
+            _fill_tables(board, focus, prices, tables, component, now)
+            bound = _present_price(board, focus, prices, tables, component) * (1 - 1e-11)
+        for attempt in range(1 if other_lane == own_lane else 2):
+            lane = other_lane if attempt else own_lane
+            if board.cyclic:
+                now = _best_rule(board, focus, prices, component, lane, now)
+                continue
+            price = _plan_lane(board, focus, prices, tables, component, lane, bound)
+            if price < bound:
+                now, bound = _keep_if_better(board, focus, prices, component, lane, now), price
+        if merit(now, prices.toll) < before:
+            commit(board, focus, component)
+            changes += 1
+            if now.feasible and is_new(harvest, now.cost, loss_of(board, now)):
+                gather(board, harvest, now, component, board.lane_of[component], focus.kept_row)
+    return now, changes
