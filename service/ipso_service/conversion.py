@@ -10,6 +10,7 @@ from google.protobuf.message import Message
 from ipso.errors import Fault, InputError
 from ipso.model.base import Model
 from ipso.model.front import Front
+from ipso.model.limits import MAX_COMPONENTS
 from ipso.model.options import Progress
 from ipso.model.plan import Plan
 from ipso_api.conversion import AnyMessage, from_data, to_data
@@ -32,9 +33,26 @@ def within(place: str) -> Iterator[None]:
         raise InputError(faults) from None
 
 
+@contextmanager
+def blaming_fields(**fields: type[Model]) -> Iterator[None]:
+    """Put each fault that the engine raises under the first of these request fields that has its key."""
+    owners = {key: name for name, model in reversed(fields.items()) for key in model.model_fields}
+    try:
+        yield
+    except InputError as error:
+        faults = []
+        for place, message in error.faults:
+            owner = owners.get(place.partition(".")[0].partition("[")[0])
+            faults.append(Fault(f"{owner}.{place}" if owner else place, message))
+        raise InputError(faults) from None
+
+
 def read(model_type: type[AnyModel], message: Message, place: str = "") -> AnyModel:
     """A validated model. `place` is the message's field in the request."""
     with within(place):
+        # Converting millions of entries only to refuse them would take minutes.
+        if len(getattr(message, "components", ())) > MAX_COMPONENTS:
+            raise InputError.at("components", f"has more entries than the limit of {MAX_COMPONENTS:,}")
         return model_type.from_dict(to_data(message))
 
 

@@ -40,6 +40,10 @@ class BusyError(ServiceError):
     code = grpc.StatusCode.RESOURCE_EXHAUSTED
 
 
+class OutOfTimeError(ServiceError):
+    code = grpc.StatusCode.DEADLINE_EXCEEDED
+
+
 class UnavailableError(ServiceError):
     code = grpc.StatusCode.UNAVAILABLE
 

@@ -35,7 +35,7 @@ class Gate:
 
     @contextmanager
     def admit(self, context: grpc.ServicerContext) -> Iterator[threading.Event]:
-        """Wait for a turn. The event is set when the caller leaves, the deadline passes or the server stops."""
+        """Wait for a turn. The event is set when the caller leaves, its time is up or the server stops."""
         cancel = threading.Event()
         if not context.add_callback(lambda: self._abandon(cancel)):
             cancel.set()
@@ -74,7 +74,7 @@ class Gate:
         with self._changed:
             if self.running + self.queued >= self._most_admitted:
                 raise BusyError(
-                    f"the server is full, with {self.running} running and {self.queued} waiting; try again later"
+                    f"the server is full ({self.running} running, {self.queued} waiting); try later"
                 )
             self._queued.append(cancel)
             with metrics.SEARCHES_QUEUED.track_inprogress():

@@ -142,17 +142,14 @@ def _add_services(host: Host, services: Iterable[Register]) -> health.HealthServ
 
 def _warm_up() -> None:
     from ipso.evaluation.compiling import announcing_compilation
+    from ipso.search.planning import warm_up
 
-    try:  # TEMPORARY until the search lands
-        from ipso.search.planning import warm_up
-    except ImportError:
-        return
     with announcing_compilation(lambda: _log.info("compiling the kernels; this happens only once")):
         warm_up()
 
 
 def _check_free(address: str) -> None:
-    """Try each address behind the name: gRPC is content with any one of them, and never says why it failed."""
+    """Try each address behind the name: gRPC is content with any one, and never says why it failed."""
     host, port = split_address(address)
     try:
         candidates = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)

@@ -48,7 +48,6 @@ class ServerSettings(BaseSettings):
     listen: Address = "127.0.0.1:50051"
     database: SecretStr | None = None
     workers: Annotated[int, Field(ge=0, le=256)] = 1
-    worker_id: Annotated[str, Field(min_length=1, max_length=200)] | None = None
     threads: Annotated[int, Field(ge=1, le=1024)] | None = None
     max_searches: Annotated[int, Field(ge=1, le=256)] = 2
     max_queued: Annotated[int, Field(ge=0, le=1024)] = 16

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from ipso.errors import InputError
 from ipso_cli.output import amount, print_table, say, shares
 
 if TYPE_CHECKING:
@@ -29,7 +30,8 @@ def front_from_message(message: "plan_pb2.Front") -> "Front":
 
     data = to_dict(message)
     del data["format_version"], data["knee"]
-    return Front(**data | {"plans": tuple(scored_plans(data["plans"])), "warnings": tuple(data["warnings"])})
+    data.update(plans=tuple(scored_plans(data["plans"])), warnings=tuple(data["warnings"]))
+    return Front(**data)
 
 
 def scored_plans(plans: Sequence[object]) -> "list[ScoredPlan]":
@@ -52,12 +54,23 @@ def print_front(front: "Front") -> None:
         gain = (best - first) / (last - first or 1)
         extra = (front[knee].cost - front[0].cost) / (front[-1].cost - front[0].cost or 1)
         say(
-            f"Plan {knee + 1} is the knee: {gain:.0%} of the gain in {front.objective} for {extra:.0%} of the extra cost."
+            f"Plan {knee + 1} is the knee: it gives {gain:.0%} of the front's gain in {front.objective} "
+            f"for {extra:.0%} of the extra cost."
         )
     say(
         f"The search {_WHY_STOPPED[front.stop_reason]} after {front.seconds:.1f} s and "
         f"{front.evaluations:,} evaluations (method {front.method}, seed {front.seed})."
     )
+
+
+def plan_number(choice: str, count: int, knee: int | None = None) -> int:
+    """The number that `--show` names, among `count` plans sorted cheapest first if there is a knee."""
+    words = {} if knee is None else {"cheapest": 1, "knee": knee + 1}
+    number = int(choice) if choice.isdecimal() and len(choice) < 10 else words.get(choice.lower(), 0)
+    if not 1 <= number <= count:
+        allowed = " or ".join([*words, f"a plan's number from 1 to {count:,}"])
+        raise InputError.at("--show", f"must be {allowed}, got {choice!r}")
+    return number
 
 
 def print_plans(plans: "Sequence[ScoredPlan]") -> None:

@@ -18,9 +18,6 @@ Database = Annotated[
 Workers = Annotated[
     int | None, _option("--workers", "N", "Stored runs that this process works on at once. Default: 1.")
 ]
-WorkerId = Annotated[
-    str | None, _option("--worker-id", "NAME", "A name for this process, unique among the workers.")
-]
 MaxSearches = Annotated[
     int | None, _option("--max-searches", "N", "Direct calls that may search at once. Default: 2.")
 ]

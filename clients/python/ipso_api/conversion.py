@@ -2,7 +2,7 @@
 
 Keys are field names. The enum value `ACTIVITY_REPLACE` is the word "replace", and a timestamp is ISO text.
 Protobuf cannot nest lists or mix types, so three kinds of message stand for a bare value:
-one whose only field is `repeated items`, one that is only a `oneof value`, and a `Structure` naming a component.
+one with only `repeated items`, one with only a `oneof value`, and a `Structure` that names a component.
 """
 
 import difflib

@@ -1,6 +1,6 @@
 """Describing a client method once, for both the blocking and the asyncio client.
 
-A method is a generator that yields what it wants done and is sent the outcome; each client carries the steps out.
+A method is a generator that yields each step it wants done, and the client sends it the outcome.
 """
 
 import functools
@@ -70,10 +70,9 @@ def build(message_type: type[AnyMessage], /, **fields: object) -> AnyMessage:
         raise InvalidInputError.at(error.place, error.message) from None
 
 
-@functools.cache
-def method_path(request_type: type[Message]) -> str:
+def method_path(message: Message) -> str:
     """The call that takes this request. Each call has a request type of its own."""
-    request = request_type.DESCRIPTOR
+    request = message.DESCRIPTOR
     for service in request.file.services_by_name.values():
         for method in service.methods:
             if method.input_type is request:

@@ -6,6 +6,7 @@ from typing import Any, Self, cast
 
 import grpc
 
+from ipso_client._analysis import AnalysisCalls
 from ipso_client._calls import AnyMessage, Ask, Outcome, Replies, Step, Steps, Stream
 from ipso_client._connection import Connection
 from ipso_client._design import DesignCalls
@@ -15,7 +16,7 @@ from ipso_client._schedules import ScheduleCalls
 from ipso_client._systems import SystemCalls
 
 
-class _AllCalls(Connection, PlanningCalls, SystemCalls, RunCalls, ScheduleCalls, DesignCalls):
+class _AllCalls(Connection, PlanningCalls, AnalysisCalls, SystemCalls, RunCalls, ScheduleCalls, DesignCalls):
     pass
 
 

@@ -65,7 +65,7 @@ class Connection:
         if len(request) > MAX_MESSAGE_BYTES:
             raise InvalidInputError(f"the request has {len(request):,} bytes, past the limit of 64 MiB")
         kind = self._channel.unary_unary if isinstance(step, Ask) else self._channel.unary_stream
-        method = kind(method_path(type(step.request)), response_deserializer=step.reply_type.FromString)
+        method = kind(method_path(step.request), response_deserializer=step.reply_type.FromString)
         return method(request, timeout=self._timeout, metadata=self._metadata)
 
     def _typed(self, error: Any) -> ClientError:

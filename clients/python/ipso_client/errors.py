@@ -79,7 +79,7 @@ class UnavailableError(ClientError):
 
 
 class DeadlineError(ClientError):
-    """The client's timeout passed."""
+    """The client's timeout passed, or the server's cap on work that has no partial result."""
 
 
 # google.rpc.Code, by number.

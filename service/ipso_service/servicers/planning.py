@@ -19,10 +19,11 @@ from ipso_api.v1.planning_service_pb2_grpc import (
     PlanningServiceServicer,
     add_PlanningServiceServicer_to_server,
 )
-from ipso_service.conversion import front_summary, progress_message, read, read_plans, write
+from ipso_service.conversion import blaming_fields, front_summary, progress_message, read, read_plans, write
 from ipso_service.errors import NotFoundError
 from ipso_service.host import Host
 from ipso_service.relay import relay
+from ipso_service.servicers.analysis import AnalysisCalls
 from ipso_service.thinning import front_within_default_limit
 
 
@@ -45,9 +46,9 @@ class _Search:
         )
 
 
-class PlanningServicer(PlanningServiceServicer):
+class PlanningServicer(AnalysisCalls, PlanningServiceServicer):
     def __init__(self, host: Host) -> None:
-        self._host = host
+        super().__init__(host)
         self._stoppable: dict[str, threading.Event] = {}
 
     def Plan(self, request: pb.PlanRequest, context: ServicerContext) -> pb.PlanResponse:
@@ -91,10 +92,12 @@ class PlanningServicer(PlanningServiceServicer):
         return pb.StopSearchResponse()
 
     def Evaluate(self, request: pb.EvaluateRequest, context: ServicerContext) -> pb.EvaluateResponse:
-        evaluator = Evaluator(read(System, request.system, "system"))
-        scored = evaluator.evaluate_all(read_plans(request.plans))
+        system, plans = read(System, request.system, "system"), read_plans(request.plans)
+        with blaming_fields(system=System):
+            scored = Evaluator(system).evaluate_all(plans)
         return pb.EvaluateResponse(plans=[write(plan_pb2.Plan, plan) for plan in scored])
 
+    @blaming_fields(system=System, options=SearchOptions)
     def _search(
         self, search: _Search, cancel: threading.Event, on_progress: Callable[[Progress], None] | None = None
     ) -> Front:

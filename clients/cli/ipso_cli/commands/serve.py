@@ -1,5 +1,7 @@
 """`ipso serve`."""
 
+import sys
+
 import typer
 
 from ipso_cli import server_options as flags
@@ -16,7 +18,6 @@ def serve(
     listen: flags.Listen = None,
     database: flags.Database = None,
     workers: flags.Workers = None,
-    worker_id: flags.WorkerId = None,
     threads: Threads = None,
     max_searches: flags.MaxSearches = None,
     max_queued: flags.MaxQueued = None,
@@ -46,6 +47,8 @@ def serve(
 
     settings = ServerSettings.load(**context.params)
     configure_logging(settings)
+    # A short call beside a search would otherwise wait 5 ms each time it needs the interpreter.
+    sys.setswitchinterval(0.001)
     with scrubbing_errors(settings), Server(settings) as server, stop_signal() as asked_to_stop:
         say(f"listening on {server.address}")
         asked_to_stop.wait()

@@ -7,6 +7,7 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from ipso_api.v1 import analysis_pb2 as _analysis_pb2
 from ipso_api.v1 import plan_pb2 as _plan_pb2
 from ipso_api.v1 import system_pb2 as _system_pb2
 import builtins as _builtins
@@ -259,3 +260,207 @@ class EvaluateResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___EvaluateResponse: _TypeAlias = EvaluateResponse  # noqa: Y015
+
+@_typing.final
+class BuildWorkOrdersRequest(_message.Message):
+    """A plan for a system."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SYSTEM_FIELD_NUMBER: _builtins.int
+    PLAN_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def system(self) -> _system_pb2.System: ...
+    @_builtins.property
+    def plan(self) -> _plan_pb2.Plan: ...
+    def __init__(
+        self,
+        *,
+        system: _system_pb2.System | None = ...,
+        plan: _plan_pb2.Plan | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan", "system", b"system"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan", "system", b"system"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BuildWorkOrdersRequest: _TypeAlias = BuildWorkOrdersRequest  # noqa: Y015
+
+@_typing.final
+class BuildWorkOrdersResponse(_message.Message):
+    """The plan's jobs."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WORK_ORDERS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def work_orders(self) -> _analysis_pb2.WorkOrders: ...
+    def __init__(
+        self,
+        *,
+        work_orders: _analysis_pb2.WorkOrders | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["work_orders", b"work_orders"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["work_orders", b"work_orders"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BuildWorkOrdersResponse: _TypeAlias = BuildWorkOrdersResponse  # noqa: Y015
+
+@_typing.final
+class RankComponentsRequest(_message.Message):
+    """A system whose components are to be ranked."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SYSTEM_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def system(self) -> _system_pb2.System: ...
+    @_builtins.property
+    def options(self) -> _analysis_pb2.ImportanceOptions: ...
+    def __init__(
+        self,
+        *,
+        system: _system_pb2.System | None = ...,
+        options: _analysis_pb2.ImportanceOptions | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "system", b"system"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "system", b"system"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RankComponentsRequest: _TypeAlias = RankComponentsRequest  # noqa: Y015
+
+@_typing.final
+class RankComponentsResponse(_message.Message):
+    """The ranking."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RANKING_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def ranking(self) -> _analysis_pb2.Ranking: ...
+    def __init__(
+        self,
+        *,
+        ranking: _analysis_pb2.Ranking | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["ranking", b"ranking"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ranking", b"ranking"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RankComponentsResponse: _TypeAlias = RankComponentsResponse  # noqa: Y015
+
+@_typing.final
+class FitWeibullRequest(_message.Message):
+    """Give `lifetimes` or `system`, not both."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LIFETIMES_FIELD_NUMBER: _builtins.int
+    SYSTEM_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def lifetimes(self) -> _containers.RepeatedCompositeFieldContainer[_analysis_pb2.Lifetime]: ...
+    @_builtins.property
+    def system(self) -> _system_pb2.System:
+        """With a history. Its own Weibull parameters must be valid, but do not affect the fit."""
+
+    @_builtins.property
+    def options(self) -> _analysis_pb2.FitOptions: ...
+    def __init__(
+        self,
+        *,
+        lifetimes: _abc.Iterable[_analysis_pb2.Lifetime] | None = ...,
+        system: _system_pb2.System | None = ...,
+        options: _analysis_pb2.FitOptions | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "system", b"system"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["lifetimes", b"lifetimes", "options", b"options", "system", b"system"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FitWeibullRequest: _TypeAlias = FitWeibullRequest  # noqa: Y015
+
+@_typing.final
+class FitWeibullResponse(_message.Message):
+    """The fits."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FITTING_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def fitting(self) -> _analysis_pb2.Fitting: ...
+    def __init__(
+        self,
+        *,
+        fitting: _analysis_pb2.Fitting | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["fitting", b"fitting"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["fitting", b"fitting"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FitWeibullResponse: _TypeAlias = FitWeibullResponse  # noqa: Y015
+
+@_typing.final
+class TuneRequest(_message.Message):
+    """A system to tune on."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SYSTEM_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def system(self) -> _system_pb2.System: ...
+    @_builtins.property
+    def options(self) -> _analysis_pb2.TuneOptions: ...
+    def __init__(
+        self,
+        *,
+        system: _system_pb2.System | None = ...,
+        options: _analysis_pb2.TuneOptions | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "system", b"system"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "system", b"system"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TuneRequest: _TypeAlias = TuneRequest  # noqa: Y015
+
+@_typing.final
+class TuneResponse(_message.Message):
+    """One step of a tuning."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROGRESS_FIELD_NUMBER: _builtins.int
+    TUNING_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def progress(self) -> _analysis_pb2.TuningProgress: ...
+    @_builtins.property
+    def tuning(self) -> _analysis_pb2.Tuning: ...
+    def __init__(
+        self,
+        *,
+        progress: _analysis_pb2.TuningProgress | None = ...,
+        tuning: _analysis_pb2.Tuning | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["progress", b"progress", "tuning", b"tuning", "update", b"update"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["progress", b"progress", "tuning", b"tuning", "update", b"update"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_update: _TypeAlias = _typing.Literal["progress", "tuning"]  # noqa: Y015
+    _WhichOneofArgType_update: _TypeAlias = _typing.Literal["update", b"update"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_update) -> _WhichOneofReturnType_update | None: ...
+
+Global___TuneResponse: _TypeAlias = TuneResponse  # noqa: Y015

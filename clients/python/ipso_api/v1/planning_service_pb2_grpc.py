@@ -58,6 +58,26 @@ class PlanningServiceStub:
                 request_serializer=ipso__api_dot_v1_dot_planning__service__pb2.EvaluateRequest.SerializeToString,
                 response_deserializer=ipso__api_dot_v1_dot_planning__service__pb2.EvaluateResponse.FromString,
                 _registered_method=True)
+        self.BuildWorkOrders = channel.unary_unary(
+                '/ipso_api.v1.PlanningService/BuildWorkOrders',
+                request_serializer=ipso__api_dot_v1_dot_planning__service__pb2.BuildWorkOrdersRequest.SerializeToString,
+                response_deserializer=ipso__api_dot_v1_dot_planning__service__pb2.BuildWorkOrdersResponse.FromString,
+                _registered_method=True)
+        self.RankComponents = channel.unary_unary(
+                '/ipso_api.v1.PlanningService/RankComponents',
+                request_serializer=ipso__api_dot_v1_dot_planning__service__pb2.RankComponentsRequest.SerializeToString,
+                response_deserializer=ipso__api_dot_v1_dot_planning__service__pb2.RankComponentsResponse.FromString,
+                _registered_method=True)
+        self.FitWeibull = channel.unary_unary(
+                '/ipso_api.v1.PlanningService/FitWeibull',
+                request_serializer=ipso__api_dot_v1_dot_planning__service__pb2.FitWeibullRequest.SerializeToString,
+                response_deserializer=ipso__api_dot_v1_dot_planning__service__pb2.FitWeibullResponse.FromString,
+                _registered_method=True)
+        self.Tune = channel.unary_stream(
+                '/ipso_api.v1.PlanningService/Tune',
+                request_serializer=ipso__api_dot_v1_dot_planning__service__pb2.TuneRequest.SerializeToString,
+                response_deserializer=ipso__api_dot_v1_dot_planning__service__pb2.TuneResponse.FromString,
+                _registered_method=True)
 
 
 class PlanningServiceServicer:
@@ -95,6 +115,34 @@ class PlanningServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def BuildWorkOrders(self, request, context):
+        """Turns a plan into work orders, dated if the system has a calendar.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RankComponents(self, request, context):
+        """Ranks the components by how much the system depends on them.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def FitWeibull(self, request, context):
+        """Fits Weibull parameters to lifetimes, or to a system's history.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Tune(self, request, context):
+        """Tunes a method's settings on a system, and sends any number of `progress`, then `tuning`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_PlanningServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -117,6 +165,26 @@ def add_PlanningServiceServicer_to_server(servicer, server):
                     servicer.Evaluate,
                     request_deserializer=ipso__api_dot_v1_dot_planning__service__pb2.EvaluateRequest.FromString,
                     response_serializer=ipso__api_dot_v1_dot_planning__service__pb2.EvaluateResponse.SerializeToString,
+            ),
+            'BuildWorkOrders': grpc.unary_unary_rpc_method_handler(
+                    servicer.BuildWorkOrders,
+                    request_deserializer=ipso__api_dot_v1_dot_planning__service__pb2.BuildWorkOrdersRequest.FromString,
+                    response_serializer=ipso__api_dot_v1_dot_planning__service__pb2.BuildWorkOrdersResponse.SerializeToString,
+            ),
+            'RankComponents': grpc.unary_unary_rpc_method_handler(
+                    servicer.RankComponents,
+                    request_deserializer=ipso__api_dot_v1_dot_planning__service__pb2.RankComponentsRequest.FromString,
+                    response_serializer=ipso__api_dot_v1_dot_planning__service__pb2.RankComponentsResponse.SerializeToString,
+            ),
+            'FitWeibull': grpc.unary_unary_rpc_method_handler(
+                    servicer.FitWeibull,
+                    request_deserializer=ipso__api_dot_v1_dot_planning__service__pb2.FitWeibullRequest.FromString,
+                    response_serializer=ipso__api_dot_v1_dot_planning__service__pb2.FitWeibullResponse.SerializeToString,
+            ),
+            'Tune': grpc.unary_stream_rpc_method_handler(
+                    servicer.Tune,
+                    request_deserializer=ipso__api_dot_v1_dot_planning__service__pb2.TuneRequest.FromString,
+                    response_serializer=ipso__api_dot_v1_dot_planning__service__pb2.TuneResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -231,6 +299,114 @@ class PlanningService:
             '/ipso_api.v1.PlanningService/Evaluate',
             ipso__api_dot_v1_dot_planning__service__pb2.EvaluateRequest.SerializeToString,
             ipso__api_dot_v1_dot_planning__service__pb2.EvaluateResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def BuildWorkOrders(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/ipso_api.v1.PlanningService/BuildWorkOrders',
+            ipso__api_dot_v1_dot_planning__service__pb2.BuildWorkOrdersRequest.SerializeToString,
+            ipso__api_dot_v1_dot_planning__service__pb2.BuildWorkOrdersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RankComponents(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/ipso_api.v1.PlanningService/RankComponents',
+            ipso__api_dot_v1_dot_planning__service__pb2.RankComponentsRequest.SerializeToString,
+            ipso__api_dot_v1_dot_planning__service__pb2.RankComponentsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def FitWeibull(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/ipso_api.v1.PlanningService/FitWeibull',
+            ipso__api_dot_v1_dot_planning__service__pb2.FitWeibullRequest.SerializeToString,
+            ipso__api_dot_v1_dot_planning__service__pb2.FitWeibullResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Tune(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/ipso_api.v1.PlanningService/Tune',
+            ipso__api_dot_v1_dot_planning__service__pb2.TuneRequest.SerializeToString,
+            ipso__api_dot_v1_dot_planning__service__pb2.TuneResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -45,6 +45,14 @@ class PlanningServiceStub:
     """Ends the search of a StreamPlan call early. That call then sends the best front so far."""
     Evaluate: _grpc.UnaryUnaryMultiCallable[_planning_service_pb2.EvaluateRequest, _planning_service_pb2.EvaluateResponse]
     """Scores plans. Any period is accepted, also one outside the system's search range."""
+    BuildWorkOrders: _grpc.UnaryUnaryMultiCallable[_planning_service_pb2.BuildWorkOrdersRequest, _planning_service_pb2.BuildWorkOrdersResponse]
+    """Turns a plan into work orders, dated if the system has a calendar."""
+    RankComponents: _grpc.UnaryUnaryMultiCallable[_planning_service_pb2.RankComponentsRequest, _planning_service_pb2.RankComponentsResponse]
+    """Ranks the components by how much the system depends on them."""
+    FitWeibull: _grpc.UnaryUnaryMultiCallable[_planning_service_pb2.FitWeibullRequest, _planning_service_pb2.FitWeibullResponse]
+    """Fits Weibull parameters to lifetimes, or to a system's history."""
+    Tune: _grpc.UnaryStreamMultiCallable[_planning_service_pb2.TuneRequest, _planning_service_pb2.TuneResponse]
+    """Tunes a method's settings on a system, and sends any number of `progress`, then `tuning`."""
 
 @_typing.type_check_only
 class PlanningServiceAsyncStub(PlanningServiceStub):
@@ -63,6 +71,14 @@ class PlanningServiceAsyncStub(PlanningServiceStub):
     """Ends the search of a StreamPlan call early. That call then sends the best front so far."""
     Evaluate: _aio.UnaryUnaryMultiCallable[_planning_service_pb2.EvaluateRequest, _planning_service_pb2.EvaluateResponse]  # type: ignore[assignment]
     """Scores plans. Any period is accepted, also one outside the system's search range."""
+    BuildWorkOrders: _aio.UnaryUnaryMultiCallable[_planning_service_pb2.BuildWorkOrdersRequest, _planning_service_pb2.BuildWorkOrdersResponse]  # type: ignore[assignment]
+    """Turns a plan into work orders, dated if the system has a calendar."""
+    RankComponents: _aio.UnaryUnaryMultiCallable[_planning_service_pb2.RankComponentsRequest, _planning_service_pb2.RankComponentsResponse]  # type: ignore[assignment]
+    """Ranks the components by how much the system depends on them."""
+    FitWeibull: _aio.UnaryUnaryMultiCallable[_planning_service_pb2.FitWeibullRequest, _planning_service_pb2.FitWeibullResponse]  # type: ignore[assignment]
+    """Fits Weibull parameters to lifetimes, or to a system's history."""
+    Tune: _aio.UnaryStreamMultiCallable[_planning_service_pb2.TuneRequest, _planning_service_pb2.TuneResponse]  # type: ignore[assignment]
+    """Tunes a method's settings on a system, and sends any number of `progress`, then `tuning`."""
 
 class PlanningServiceServicer(metaclass=_abc_1.ABCMeta):
     """Computes answers from what each request carries, and stores nothing.
@@ -102,5 +118,37 @@ class PlanningServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_planning_service_pb2.EvaluateResponse, _abc.Awaitable[_planning_service_pb2.EvaluateResponse]]:
         """Scores plans. Any period is accepted, also one outside the system's search range."""
+
+    @_abc_1.abstractmethod
+    def BuildWorkOrders(
+        self,
+        request: _planning_service_pb2.BuildWorkOrdersRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_planning_service_pb2.BuildWorkOrdersResponse, _abc.Awaitable[_planning_service_pb2.BuildWorkOrdersResponse]]:
+        """Turns a plan into work orders, dated if the system has a calendar."""
+
+    @_abc_1.abstractmethod
+    def RankComponents(
+        self,
+        request: _planning_service_pb2.RankComponentsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_planning_service_pb2.RankComponentsResponse, _abc.Awaitable[_planning_service_pb2.RankComponentsResponse]]:
+        """Ranks the components by how much the system depends on them."""
+
+    @_abc_1.abstractmethod
+    def FitWeibull(
+        self,
+        request: _planning_service_pb2.FitWeibullRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_planning_service_pb2.FitWeibullResponse, _abc.Awaitable[_planning_service_pb2.FitWeibullResponse]]:
+        """Fits Weibull parameters to lifetimes, or to a system's history."""
+
+    @_abc_1.abstractmethod
+    def Tune(
+        self,
+        request: _planning_service_pb2.TuneRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_planning_service_pb2.TuneResponse], _abc.AsyncIterator[_planning_service_pb2.TuneResponse]]:
+        """Tunes a method's settings on a system, and sends any number of `progress`, then `tuning`."""
 
 def add_PlanningServiceServicer_to_server(servicer: PlanningServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -603,29 +603,37 @@ class Calendar(_message.Message):
     START_FIELD_NUMBER: _builtins.int
     TIME_ZONE_FIELD_NUMBER: _builtins.int
     OPERATING_PER_DAY_FIELD_NUMBER: _builtins.int
+    MAINTENANCE_PER_DAY_FIELD_NUMBER: _builtins.int
     start: _builtins.str
     """Required. When operating time is 0, in ISO 8601: "2027-01-04" or "2027-01-04T06:00"."""
     time_zone: _builtins.str
     """An IANA name such as "Europe/Paris", for dates that carry no offset. Default UTC."""
     operating_per_day: _builtins.float
     """Operating time in each day. Default: round the clock, where the unit is one of time."""
+    maintenance_per_day: _builtins.float
+    """How much of a stop's duration passes in a day. Default: `operating_per_day`."""
     def __init__(
         self,
         *,
         start: _builtins.str | None = ...,
         time_zone: _builtins.str | None = ...,
         operating_per_day: _builtins.float | None = ...,
+        maintenance_per_day: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_operating_per_day", b"_operating_per_day", "_start", b"_start", "_time_zone", b"_time_zone", "operating_per_day", b"operating_per_day", "start", b"start", "time_zone", b"time_zone"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_maintenance_per_day", b"_maintenance_per_day", "_operating_per_day", b"_operating_per_day", "_start", b"_start", "_time_zone", b"_time_zone", "maintenance_per_day", b"maintenance_per_day", "operating_per_day", b"operating_per_day", "start", b"start", "time_zone", b"time_zone"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_operating_per_day", b"_operating_per_day", "_start", b"_start", "_time_zone", b"_time_zone", "operating_per_day", b"operating_per_day", "start", b"start", "time_zone", b"time_zone"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_maintenance_per_day", b"_maintenance_per_day", "_operating_per_day", b"_operating_per_day", "_start", b"_start", "_time_zone", b"_time_zone", "maintenance_per_day", b"maintenance_per_day", "operating_per_day", b"operating_per_day", "start", b"start", "time_zone", b"time_zone"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__maintenance_per_day: _TypeAlias = _typing.Literal["maintenance_per_day"]  # noqa: Y015
+    _WhichOneofArgType__maintenance_per_day: _TypeAlias = _typing.Literal["_maintenance_per_day", b"_maintenance_per_day"]  # noqa: Y015
     _WhichOneofReturnType__operating_per_day: _TypeAlias = _typing.Literal["operating_per_day"]  # noqa: Y015
     _WhichOneofArgType__operating_per_day: _TypeAlias = _typing.Literal["_operating_per_day", b"_operating_per_day"]  # noqa: Y015
     _WhichOneofReturnType__start: _TypeAlias = _typing.Literal["start"]  # noqa: Y015
     _WhichOneofArgType__start: _TypeAlias = _typing.Literal["_start", b"_start"]  # noqa: Y015
     _WhichOneofReturnType__time_zone: _TypeAlias = _typing.Literal["time_zone"]  # noqa: Y015
     _WhichOneofArgType__time_zone: _TypeAlias = _typing.Literal["_time_zone", b"_time_zone"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__maintenance_per_day) -> _WhichOneofReturnType__maintenance_per_day | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__operating_per_day) -> _WhichOneofReturnType__operating_per_day | None: ...
     @_typing.overload
@@ -643,6 +651,12 @@ class History(_message.Message):
 
     AS_OF_FIELD_NUMBER: _builtins.int
     EVENTS_FIELD_NUMBER: _builtins.int
+    START_METER_FIELD_NUMBER: _builtins.int
+    AS_OF_METER_FIELD_NUMBER: _builtins.int
+    start_meter: _builtins.float
+    """The system's meter reading at the start. Default 0."""
+    as_of_meter: _builtins.float
+    """The reading at `as_of`."""
     @_builtins.property
     def as_of(self) -> Global___Moment:
         """Required."""
@@ -654,12 +668,21 @@ class History(_message.Message):
         *,
         as_of: Global___Moment | None = ...,
         events: _abc.Iterable[Global___Event] | None = ...,
+        start_meter: _builtins.float | None = ...,
+        as_of_meter: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["as_of", b"as_of"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_as_of_meter", b"_as_of_meter", "_start_meter", b"_start_meter", "as_of", b"as_of", "as_of_meter", b"as_of_meter", "start_meter", b"start_meter"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["as_of", b"as_of", "events", b"events"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_as_of_meter", b"_as_of_meter", "_start_meter", b"_start_meter", "as_of", b"as_of", "as_of_meter", b"as_of_meter", "events", b"events", "start_meter", b"start_meter"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__as_of_meter: _TypeAlias = _typing.Literal["as_of_meter"]  # noqa: Y015
+    _WhichOneofArgType__as_of_meter: _TypeAlias = _typing.Literal["_as_of_meter", b"_as_of_meter"]  # noqa: Y015
+    _WhichOneofReturnType__start_meter: _TypeAlias = _typing.Literal["start_meter"]  # noqa: Y015
+    _WhichOneofArgType__start_meter: _TypeAlias = _typing.Literal["_start_meter", b"_start_meter"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__as_of_meter) -> _WhichOneofReturnType__as_of_meter | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__start_meter) -> _WhichOneofReturnType__start_meter | None: ...
 
 Global___History: _TypeAlias = History  # noqa: Y015
 
@@ -693,7 +716,7 @@ Global___Moment: _TypeAlias = Moment  # noqa: Y015
 
 @_typing.final
 class Event(_message.Message):
-    """Work done on a component, or its failure. Give `date` or `time`."""
+    """Work done on a component, or its failure. Give at least one of `date`, `time` and `meter`."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -711,7 +734,7 @@ class Event(_message.Message):
     time: _builtins.float
     """Operating time since the start."""
     meter: _builtins.float
-    """A meter reading, where there is one."""
+    """The reading of the system's meter."""
     def __init__(
         self,
         *,

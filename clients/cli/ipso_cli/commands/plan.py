@@ -1,0 +1,158 @@
+"""`ipso plan`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ipso.errors import InputError
+from ipso_cli.fronts import plan_number, print_front, print_grid
+from ipso_cli.options import (
+    Force,
+    Json,
+    Seed,
+    Server,
+    Threads,
+    TimeLimit,
+    Tls,
+    TlsCa,
+    Token,
+    naming_flags,
+    naming_source,
+)
+from ipso_cli.output import json_text, note, print_json, say, warn
+from ipso_cli.progress import compile_notice
+from ipso_cli.reading import SystemSource, reads_system
+
+if TYPE_CHECKING:
+    from ipso.model.options import SearchOptions
+    from ipso.model.system import System
+    from ipso_cli.searching import Outcome
+
+
+def register(app: typer.Typer) -> None:
+    app.command("plan")(plan)
+
+
+@reads_system
+def plan(
+    source: SystemSource,
+    method: Annotated[
+        str | None, typer.Option(metavar="NAME", help="ipso (the default), classic or iga.")
+    ] = None,
+    seed: Seed = None,
+    time_limit: TimeLimit = None,
+    max_plans: Annotated[
+        int | None, typer.Option(metavar="N", help="The most plans to return. Default: 50.")
+    ] = None,
+    max_iterations: Annotated[
+        int | None, typer.Option(metavar="N", help="Stop after this many iterations.")
+    ] = None,
+    threads: Threads = None,
+    settings: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Settings saved by `ipso tune`.")
+    ] = None,
+    start_from: Annotated[
+        Path | None, typer.Option(metavar="PLANS", help="Start from the plans in this file.")
+    ] = None,
+    show: Annotated[
+        str | None,
+        typer.Option(metavar="PLAN", help="Show one plan slot by slot: its number, knee or cheapest."),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE.json", help="Save the plans, to evaluate or export."),
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE.html", help="Write an interactive report.")
+    ] = None,
+    force: Force = False,
+    as_json: Json = False,
+    server: Server = None,
+    token: Token = None,
+    tls_ca: TlsCa = None,
+    tls: Tls = False,
+) -> None:
+    """Find the plans that best trade cost against availability.
+
+    The search stops by itself once it has converged. Ctrl-C stops it early, with the best plans so far.
+    """
+    from ipso.files.plans import load_plans
+    from ipso_cli.connection import connect
+    from ipso_cli.searching import search_here, search_on
+
+    flags = {"method": method, "seed": seed, "time_limit": time_limit, "threads": threads}
+    options = _options(flags | {"max_plans": max_plans, "max_iterations": max_iterations}, settings)
+    if show is not None:
+        plan_number(show, options.max_plans, knee=0)
+    _check_destinations([path for path in (output, report) if path], source.path, force)
+    system = source.load()
+    starts = load_plans(start_from, encoding=source.encoding) if start_from else []
+
+    with naming_source(source.path), naming_flags(*flags):
+        if server is None:
+            outcome = search_here(system, options, starts)
+        else:
+            with connect(server, token, tls_ca, tls) as client:
+                outcome = search_on(client, system, options, starts)
+    # A file that cannot be written must not cost the user the search.
+    try:
+        _save(system, outcome, output, report, force)
+    finally:
+        _print(outcome, show, as_json)
+
+
+def _options(flags: dict[str, Any], settings_path: Path | None) -> "SearchOptions":
+    from ipso.files.documents import read_document
+    from ipso.model.options import SearchOptions, Settings
+
+    given = {name: value for name, value in flags.items() if value is not None}
+    with naming_flags(*flags):
+        options = SearchOptions.from_dict(given)
+    if settings_path is None:
+        return options
+    with naming_source(settings_path):
+        return options.changed(settings=Settings.from_dict(read_document(settings_path)))
+
+
+def _check_destinations(paths: list[Path], system_path: Path, force: bool) -> None:
+    from ipso.files.writing import check_writable
+
+    taken = {system_path.resolve(): "is the system file"}
+    for path in paths:
+        if why := taken.get(path.resolve()):
+            raise InputError.at("", f"{why}; choose another name", str(path))
+        taken[path.resolve()] = "is given to both --output and --report"
+        check_writable(path, overwrite=force)
+
+
+def _save(
+    system: "System", outcome: "Outcome", output: Path | None, report: Path | None, force: bool
+) -> None:
+    from ipso.files.writing import write_file
+
+    if output:
+        write_file(output, json_text(outcome.to_dict()) + "\n", overwrite=force)
+        note(f"Saved the plans to {output}")
+    if report:
+        from ipso.files.report import write_report
+
+        with compile_notice():
+            write_report(system, outcome.front, report, overwrite=force, cyclic_cost=outcome.cyclic_cost)
+        note(f"Wrote the report to {report}")
+
+
+def _print(outcome: "Outcome", show: str | None, as_json: bool) -> None:
+    front = outcome.front
+    for warning in front.warnings:
+        warn(warning)
+    if as_json:
+        print_json(outcome.to_dict())
+        return
+    print_front(front)
+    if outcome.cyclic_cost:
+        say(outcome.cyclic_cost.summary)
+    if show is not None:
+        number = plan_number(show, len(front), front.plans.index(front.knee))
+        say()
+        print_grid(front[number - 1], title=f"Plan {number}")

@@ -1,0 +1,117 @@
+"""Running the search of `ipso plan`, here or on a server, with a progress bar and Ctrl-C."""
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from ipso.errors import InfeasibleError, IpsoError
+from ipso.model.front import Front
+from ipso.model.options import Progress, SearchOptions
+from ipso.model.plan import Plan
+from ipso.model.system import System
+from ipso_cli.fronts import front_from_message
+from ipso_cli.output import amount, warn
+from ipso_cli.progress import compile_notice, interruptible, progress_bar
+from ipso_client import errors as remote
+
+if TYPE_CHECKING:
+    from ipso.analysis.cyclic import CyclicCost
+    from ipso_client import Client
+
+Report = Callable[[Progress], None]
+Search = Callable[[System, SearchOptions, Sequence[Plan], Report, threading.Event], Front]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    front: Front
+    cyclic_cost: "CyclicCost | None" = None
+
+    def to_dict(self) -> dict[str, Any]:
+        data = self.front.to_dict()
+        if self.cyclic_cost:
+            data["cyclic_cost"] = self.cyclic_cost.to_dict()
+            data["plans"] = data.pop("plans")
+        return data
+
+
+def search_here(system: System, options: SearchOptions, starts: Sequence[Plan]) -> Outcome:
+    from ipso.search.planning import plan, warm_up
+
+    def search(
+        system: System,
+        options: SearchOptions,
+        starts: Sequence[Plan],
+        report: Report,
+        cancel: threading.Event,
+    ) -> Front:
+        return plan(system, **dict(options), start_from=starts, on_progress=report, cancel=cancel)
+
+    with compile_notice():
+        warm_up()
+        return _run(search, system, options, starts)
+
+
+def search_on(client: "Client", system: System, options: SearchOptions, starts: Sequence[Plan]) -> Outcome:
+    def search(
+        system: System,
+        options: SearchOptions,
+        starts: Sequence[Plan],
+        report: Report,
+        cancel: threading.Event,
+    ) -> Front:
+        message = client.plan(
+            system.to_dict(),
+            **options.to_dict(),
+            start_from=[start.to_dict() for start in starts],
+            on_progress=lambda now: report(
+                Progress(
+                    now.iteration,
+                    now.evaluations,
+                    now.seconds,
+                    tuple((at.cost, at.merit) for at in now.points),
+                )
+            ),
+            cancel=cancel,
+        )
+        return front_from_message(message)
+
+    return _run(search, system, options, starts)
+
+
+def _run(search: Search, system: System, options: SearchOptions, starts: Sequence[Plan]) -> Outcome:
+    """A cyclic system is searched twice, to learn what the restriction costs; the two share the time limit."""
+    if system.cyclic and options.time_limit:
+        options = options.changed(time_limit=options.time_limit / 2)
+
+    def watched(title: str, system: System, options: SearchOptions, starts: Sequence[Plan]) -> Front:
+        with progress_bar(title, total=options.time_limit) as update:
+            return search(system, options, starts, lambda now: update(now.seconds, _status(now)), cancel)
+
+    with interruptible() as cancel:
+        try:
+            front = watched("Searching", system, options, starts)
+        except (InfeasibleError, remote.InfeasibleError) as error:
+            if cancel.is_set() and not error.proved:
+                raise IpsoError("interrupted before any feasible plan was found") from None
+            raise
+        if not system.cyclic or front.stop_reason == "cancelled":
+            return Outcome(front)
+        try:
+            free = watched(
+                "Comparing", system.changed(cyclic=False), options.changed(seed=front.seed), front.plans
+            )
+        except (IpsoError, remote.ClientError) as error:
+            warn(f"could not find what cyclic plans cost: {error}")
+            return Outcome(front)
+
+    from ipso.analysis.cyclic import cyclic_cost
+
+    return Outcome(front, None if free.stop_reason == "cancelled" else cyclic_cost(front, free))
+
+
+def _status(progress: Progress) -> str:
+    if not progress.points:
+        return "no feasible plan yet"
+    return f"{len(progress.points)} plans, the cheapest {amount(progress.points[0][0])}"
