@@ -1,25 +1,62 @@
 """What has happened to a system so far."""
 
 import datetime as dt
-from typing import Annotated, Literal
+import math
+from typing import Annotated, Literal, Self
 
-from ipso.model.base import ANY_CASE, Model, Name, NonNegative
+from pydantic import PlainSerializer, PlainValidator, model_validator
+
+from ipso.model.base import ANY_CASE, FieldError, Model, Name, NonNegative
+from ipso.model.calendar import Moment, moment_text, parse_moment
 
 EventKind = Literal["service", "repair", "replace", "failure"]
 
 
+def _parse_as_of(value: object) -> float | dt.date:
+    try:
+        time = float(str(value))
+    except ValueError:
+        return parse_moment(value)
+    if not (math.isfinite(time) and time >= 0):
+        raise ValueError(f"must be a date, or an operating time of 0 or more, got {value!r:.60}")
+    return time
+
+
+def _as_of_data(as_of: float | dt.date) -> float | str:
+    return moment_text(as_of) if isinstance(as_of, dt.date) else as_of
+
+
+AsOf = Annotated[
+    float | dt.date, PlainValidator(_parse_as_of), PlainSerializer(_as_of_data, when_used="json")
+]
+
+
 class Event(Model):
-    """Work done on a component, or its failure, at a `date` or at an operating `time` since the start."""
+    """Work done on a component, or its failure, at a `date` or at an operating `time` since the start.
+
+    `meter` is what the system's one meter read then. Like `time`, it overrides the estimate from a date.
+    """
 
     component: Name
     kind: Annotated[EventKind, ANY_CASE]
-    date: dt.datetime | dt.date | None = None
+    date: Moment | None = None
     time: NonNegative | None = None
     meter: NonNegative | None = None
 
+    @model_validator(mode="after")
+    def _check_placed(self) -> Self:
+        if self.date is None and self.time is None and self.meter is None:
+            raise FieldError("date", "is required, unless a time or a meter reading is given")
+        return self
+
 
 class History(Model):
-    """Events up to `as_of`, which is a date or an operating time since the start."""
+    """Events, in any order, up to `as_of`, which is a date or an operating time since the start.
 
-    as_of: NonNegative | dt.datetime | dt.date
+    `start_meter` (default 0) and `as_of_meter` are the meter's readings at the two ends.
+    """
+
+    as_of: AsOf
     events: tuple[Event, ...] = ()
+    start_meter: NonNegative | None = None
+    as_of_meter: NonNegative | None = None

@@ -21,12 +21,13 @@ from ipso.model.history import History
 from ipso.model.limits import FORMAT_VERSION, MAX_COMPONENTS, MAX_SLOTS, SAME_TIME
 from ipso.model.slots import slot_count
 from ipso.model.structure import Block, Structure, check_leaves
+from ipso.model.timeline import timeline_of
 
 Objective = Literal["availability", "reliability"]
 
 
 class Period(Model):
-    """The periods a plan may use: `min + k * step` up to `max`, or any value between when there is no step."""
+    """The periods a plan may use: `min + k * step` up to `max`, or any value between without a step."""
 
     mode: Annotated[Literal["common", "per_component"], ANY_CASE] = "common"
     min: Positive | None = None
@@ -109,4 +110,9 @@ class System(Model):
                 raise FieldError("period.step", "is required with per_component periods")
             if self.availability_measure == "cycle_mean":
                 raise FieldError("availability_measure", "cycle_mean needs a common period; use mission")
+        return self
+
+    @model_validator(mode="after")
+    def _check_history(self) -> Self:
+        timeline_of(self)
         return self

@@ -1,0 +1,40 @@
+"""The dates of a plan."""
+
+import datetime as dt
+
+from ipso.errors import InputError
+from ipso.model.days import Days
+from ipso.model.system import System
+from ipso.model.timeline import timeline_of
+
+
+class PlanClock:
+    """Dates from a plan's time 0, which is the history's `as_of` or else the calendar's start."""
+
+    def __init__(self, days: Days, first_day: float) -> None:
+        self._days = days
+        self._first_day = first_day
+        self.zone = days.zone
+        # Times of day mean little where a day's running is only spread evenly over it.
+        self.whole_days = not days.round_the_clock
+
+    def moment(self, operating: float, stopped: float = 0.0) -> dt.datetime:
+        """When the plan has run for `operating` and stood in its stops for `stopped`."""
+        days = self._days
+        try:
+            return days.moment(
+                self._first_day + operating / days.operating_rate + stopped / days.maintenance_rate
+            )
+        except OverflowError:
+            raise InputError.at(
+                "calendar.operating_per_day",
+                f"at {days.operating_rate:g} a day, the plan runs past the year 9999; "
+                "check it against the horizon and the time unit",
+            ) from None
+
+
+def plan_clock(system: System) -> PlanClock | None:
+    """The clock for the system's plans; None if it has no calendar."""
+    if system.calendar is None:
+        return None
+    return PlanClock(Days(system.calendar, system.time_unit), timeline_of(system).resume_day)

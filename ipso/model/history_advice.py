@@ -1,0 +1,65 @@
+"""Warnings about histories that are valid but unlikely to mean what their author thinks."""
+
+from collections.abc import Iterator
+
+from ipso.model.days import Days
+from ipso.model.history import History
+from ipso.model.system import System
+from ipso.model.timeline import timeline_of
+
+_MOST_NAMED = 5
+_SUSPECT_SHARE_STOPPED = 1 / 3
+_SUSPECT_FIRST_READING = 1.5
+
+
+def history_warnings(system: System) -> list[str]:
+    history = system.history
+    if history is None:
+        return []
+    return [
+        *_long_stops(system, history),
+        *_meter_origin(system, history),
+        *_unknown_effects(system, history),
+    ]
+
+
+def _long_stops(system: System, history: History) -> Iterator[str]:
+    if any(event.time is None and event.meter is None for event in history.events):
+        timeline = timeline_of(system)
+        if timeline.stopped_days > _SUSPECT_SHARE_STOPPED * timeline.resume_day:
+            yield (
+                "history: done one job at a time, the recorded work stopped the system for "
+                f"{timeline.stopped_days:,.1f} days, which leaves an operating time of {timeline.now:,.6g}; "
+                "if it stood for less, raise calendar.maintenance_per_day or give meter readings"
+            )
+
+
+def _meter_origin(system: System, history: History) -> Iterator[str]:
+    readings = [(event.meter, event.date) for event in history.events if event.meter and event.date]
+    if readings and system.calendar and history.start_meter is None:
+        days = Days(system.calendar, system.time_unit)
+        meter, date = min(readings, key=lambda reading: reading[0])
+        expected = (days.since_start(date) + 1) * days.operating_rate
+        if meter > _SUSPECT_FIRST_READING * expected:
+            yield (
+                f"history: the first meter reading, {meter:,.10g}, is far above the {expected:,.6g} that the "
+                "calendar suggests; if the meter did not start at 0, give history.start_meter"
+            )
+
+
+def _unknown_effects(system: System, history: History) -> Iterator[str]:
+    recorded = {(event.component, event.kind) for event in history.events}
+    for kind, treatment in (("service", "changes nothing"), ("repair", "counts as a service")):
+        names = [
+            component.name
+            for component in system.components
+            if (component.name, kind) in recorded
+            and component.improvement is None
+            and getattr(component.restoration, kind, None) is None
+        ]
+        if names:
+            more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+            yield (
+                f"{', '.join(names[:_MOST_NAMED])}{more}: restoration.{kind} is not given, "
+                f"so a {kind} in the history {treatment}"
+            )

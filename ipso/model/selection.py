@@ -1,0 +1,56 @@
+"""Rules that pick one plan from a front."""
+
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
+
+from ipso.model.base import ANY_CASE, FieldError, Model, NonNegative, Share
+from ipso.model.front import Choice, TradeOff
+
+SelectionRule = Literal["cheapest", "knee", "best_within", "cheapest_above"]
+
+_LIMIT_OF_RULE = {"best_within": "budget", "cheapest_above": "availability"}
+
+
+class Selection(Model):
+    """The cheapest plan, the knee, the best within a `budget`, or the cheapest above an `availability`.
+
+    Giving a budget or an availability implies its rule.
+    """
+
+    rule: Annotated[SelectionRule, ANY_CASE] = "knee"
+    budget: NonNegative | None = None
+    availability: Share | None = None
+
+    def pick(self, front: TradeOff[Choice]) -> Choice:
+        """Raises `InfeasibleError` if nothing on the front meets the budget or the availability."""
+        if self.budget is not None:
+            return front.best_within(self.budget)
+        if self.availability is not None:
+            return front.cheapest_above(self.availability)
+        return front.cheapest if self.rule == "cheapest" else front.knee
+
+    def __str__(self) -> str:
+        if self.budget is not None:
+            return f"the best plan within a budget of {self.budget:,.2f}"
+        if self.availability is not None:
+            return f"the cheapest plan with an availability of {self.availability:g}"
+        return "the cheapest plan" if self.rule == "cheapest" else "the knee"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _imply_rule(cls, data: object) -> object:
+        if not isinstance(data, Mapping) or data.get("rule") is not None:
+            return data
+        implied = (rule for rule, limit in _LIMIT_OF_RULE.items() if data.get(limit) is not None)
+        return {**data, "rule": next(implied, "knee")}
+
+    @model_validator(mode="after")
+    def _check_limits(self) -> Self:
+        for rule, limit in _LIMIT_OF_RULE.items():
+            if self.rule == rule and getattr(self, limit) is None:
+                raise FieldError(limit, f"is required by the rule {rule}")
+            if self.rule != rule and getattr(self, limit) is not None:
+                raise FieldError(limit, f"applies only to the rule {rule}, not to {self.rule}")
+        return self

@@ -1,0 +1,158 @@
+"""A history in operating time.
+
+The calendar passes at one rate while the system runs and at another while it stands in a planned stop,
+exactly as it does for a plan's dates. Meter readings correct the estimates between them.
+"""
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+from ipso.model.component import Activity
+from ipso.model.days import Days
+from ipso.model.history import History
+from ipso.model.limits import SAME_TIME
+from ipso.model.marks import AS_OF, Mark, as_of_mark, check_readings, event_marks, late_event_error
+
+if TYPE_CHECKING:
+    from ipso.model.system import System
+
+# By event kind. A failure is no work.
+WORK_CODES = {"failure": 0, "service": 1, "repair": 2, "replace": 3}
+
+# In days. Records keep times to the minute, so a job that follows another may seem to leave a gap.
+_SLACK = 2 / 1440
+
+
+class Timeline(NamedTuple):
+    """Each event's operating time since the start, and that of `as_of`.
+
+    `resume_day` is `as_of` in days since the start, or the end of a stop still under way then.
+    """
+
+    times: list[float]
+    now: float
+    resume_day: float
+    stopped_days: float
+
+
+def timeline_of(system: "System") -> Timeline:
+    """Raises `FieldError` where the history contradicts itself, which that of a valid system does not."""
+    days = Days(system.calendar, system.time_unit) if system.calendar else None
+    history = system.history
+    if history is None:
+        return Timeline([], 0.0, 0.0, 0.0)
+    end = as_of_mark(history, days)
+    marks = event_marks(history, days, set(system.names))
+    # On one day the readings come first, so that the day's other events share them.
+    dated = sorted(
+        (mark for mark in marks if mark.day is not None),
+        key=lambda mark: (mark.day, math.inf if mark.time is None else mark.time),
+    )
+    if end.day is not None:
+        dated.append(end._replace(day=max(end.day, dated[-1].day or 0.0)) if dated else end)
+    if days:
+        check_readings(history, days, dated)
+    sweep = _Sweep(system, history, days, marks)
+    for mark in dated:
+        sweep.pass_date(mark)
+    return sweep.finish(end)
+
+
+def operating_time(system: "System") -> float:
+    """Operating time from the start to the history's `as_of`, where the system's plans have their time 0."""
+    return timeline_of(system).now
+
+
+class _Sweep:
+    """Walks through a history, knowing that from `day` on the system runs from operating time `time`."""
+
+    def __init__(self, system: "System", history: History, days: Days | None, marks: list[Mark]) -> None:
+        self.history = history
+        self.rate, self.work_rate = (days.operating_rate, days.maintenance_rate) if days else (1.0, 1.0)
+        self.tolerance = system.horizon * SAME_TIME
+        self.slack = _SLACK if days else 0.0
+        self.shutdown = system.shutdown.duration
+        self.durations = {
+            component.name: [effort.duration if effort else 0.0 for effort in map(component.effort, Activity)]
+            for component in system.components
+        }
+        # The last place is for `as_of`.
+        self.times = [*(mark.time or 0.0 for mark in marks), 0.0]
+        # Work that has no date, latest first.
+        self.undated = sorted(
+            (
+                (time, index)
+                for day, time, index in marks
+                if day is None and time is not None and history.events[index].kind != "failure"
+            ),
+            reverse=True,
+        )
+        self.day = self.time = self.last_reading = self.stopped_days = self.latest_day = 0.0
+        # The heaviest work on each component in the stop that ends at `day`.
+        self.jobs: dict[str, int] = {}
+        self.estimated: list[int] = []
+
+    def pass_date(self, mark: Mark) -> None:
+        day, time, index = mark.day or 0.0, mark.time, mark.position
+        self.latest_day = day
+        while self.undated and self.undated[-1][0] <= self.tolerance + (
+            self._estimate(day) if time is None else time
+        ):
+            self._pass_undated_work(latest_day=day)
+        if time is None:
+            self.times[index] = self._estimate(day)
+            self.estimated.append(index)
+        else:
+            self.times[index] = time
+            self._read_meter(day, max(time, self.last_reading))
+        if index != AS_OF and self.history.events[index].kind != "failure":
+            if not self._is_stopped(day):
+                self.day, self.time, self.jobs = day, self._estimate(day), {}
+            self._work(index)
+
+    def finish(self, end: Mark) -> Timeline:
+        while self.undated:
+            self._pass_undated_work(latest_day=math.inf)
+        estimate = self.times.pop()
+        now = estimate if end.time is None else end.time
+        latest = max(self.times, default=0.0)
+        if latest > now + self.tolerance + self.slack * self.rate:
+            raise late_event_error(self.history, self.times.index(latest), latest, now)
+        day = self.day + (now - self.time) / self.rate if end.day is None else self.latest_day
+        return Timeline(self.times, max(now, latest), max(day, self.day), self.stopped_days)
+
+    def _is_stopped(self, day: float) -> bool:
+        return bool(self.jobs) and day <= self.day + self.slack
+
+    def _estimate(self, day: float) -> float:
+        return self.time if self._is_stopped(day) else self.time + (day - self.day) * self.rate
+
+    def _pass_undated_work(self, latest_day: float) -> None:
+        time, index = self.undated.pop()
+        if time > self.time + self.tolerance:
+            self.day = min(self.day + (time - self.time) / self.rate, latest_day)
+            self.time, self.jobs = time, {}
+        self._work(index)
+
+    def _read_meter(self, day: float, time: float) -> None:
+        """Stretch the estimates since the last reading to end at this one."""
+        base = self.last_reading
+        span, true_span = self._estimate(day) - base, time - base
+        if span > 0:
+            for index in self.estimated:
+                self.times[index] = base + (self.times[index] - base) / span * true_span
+        ran_during_stop = span <= self.tolerance < true_span
+        if ran_during_stop or not self._is_stopped(day):
+            self.day, self.jobs = day, {}
+        self.time = self.last_reading = time
+        self.estimated = []
+
+    def _work(self, index: int) -> None:
+        event = self.history.events[index]
+        code, earlier = WORK_CODES[event.kind], self.jobs.get(event.component, 0)
+        if code > earlier:
+            durations = self.durations[event.component]
+            length = durations[code] - durations[earlier] + (0.0 if self.jobs else self.shutdown)
+            self.day += length / self.work_rate
+            self.stopped_days += length / self.work_rate
+            self.jobs[event.component] = code
