@@ -5,12 +5,16 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from pydantic import ConfigDict
+
 from ipso.errors import InputError
 from ipso.files.options import OnWarning
-from ipso.files.text import FilePath, decode, read_bytes
+from ipso.files.text import FilePath, decode, read_bytes, unfenced
 from ipso.files.yaml_data import MAX_NESTING, TOO_DEEP, parse_yaml, place_of, repeated_key
+from ipso.model.base import FormatVersion, Model
+from ipso.model.limits import FORMAT_VERSION
 
-_JSON_START = re.compile(r"\s*[\[{]")
+_JSON_START = re.compile(r"\s*[\[{/]")
 _JSON_TOKEN = re.compile(r'("(?:[^"\\]|\\.)*+")(\s*:)?|[\[\]{},]')
 
 
@@ -27,6 +31,7 @@ def read_document(
 
 def parse_document(text: str, source: str) -> object:
     """The data in YAML or JSON text, told apart by content."""
+    text = unfenced(text)
     if _JSON_START.match(text):
         try:
             return _parse_json(text, source)
@@ -37,6 +42,17 @@ def parse_document(text: str, source: str) -> object:
     if data is None:
         raise InputError.at("", "is empty", source)
     return data
+
+
+class _Versioned(Model):
+    model_config = ConfigDict(extra="ignore")
+
+    format_version: FormatVersion = FORMAT_VERSION
+
+
+def check_version(data: dict[str, object], source: str) -> None:
+    """Refuse a newer format as such, before anything else in it is found odd."""
+    _Versioned.from_dict(data, source=source)
 
 
 class _RepeatedKeyError(Exception):

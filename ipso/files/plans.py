@@ -5,20 +5,15 @@ from typing import Annotated
 from pydantic import ConfigDict, Field
 
 from ipso.errors import InputError
-from ipso.files.documents import read_document
+from ipso.files.documents import check_version, read_document
 from ipso.files.text import FilePath
-from ipso.model.base import FormatVersion, Model
-from ipso.model.limits import FORMAT_VERSION
+from ipso.model.base import Model
 from ipso.model.plan import Plan
 
 
-class _Header(Model):
+class _PlanFile(Model):
     model_config = ConfigDict(extra="ignore")
 
-    format_version: FormatVersion = FORMAT_VERSION
-
-
-class _PlanFile(_Header):
     plans: Annotated[tuple[Plan, ...], Field(min_length=1)]
 
 
@@ -30,7 +25,7 @@ def load_plans(path: FilePath, *, encoding: str | None = None) -> list[Plan]:
         data = {"plans": data}
     if not isinstance(data, dict):
         raise InputError.at("", "holds no plans; give what `ipso plan --json` prints", source)
-    _Header.from_dict(data, source=source)
+    check_version(data, source)
     if "plans" not in data:
         if "horizon" in data:
             raise InputError.at("", "is a system, not plans; give what `ipso plan --json` prints", source)

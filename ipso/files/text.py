@@ -2,12 +2,14 @@
 
 import codecs
 import os
+import re
 from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
 from ipso.errors import InputError
-from ipso.files.options import OnWarning
+from ipso.files.codepages import sensible_readings
+from ipso.files.options import OnWarning, warn
 from ipso.model.base import suggestion
 from ipso.model.limits import MAX_BYTES
 
@@ -24,6 +26,9 @@ _MARKS = (
 )
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _SAMPLE_BYTES = 4096
+_NOT_TEXT = "is not a text file; give YAML, JSON, CSV or xlsx"
+# Text copied from a README or a chat may bring its code fence along.
+_FENCED = re.compile(r"\s*```\w*(?=[\r\n])(.*)```\s*", re.DOTALL)
 
 
 class Decoded(NamedTuple):
@@ -77,9 +82,9 @@ def decode(
     """
     if encoding:
         _check_encoding(encoding)
-    chosen = _unicode_encoding(content, source) or encoding
-    if chosen is None:
-        raise InputError.at("", "is not UTF-8; name its encoding with --encoding", source)
+    chosen = (
+        _unicode_encoding(content, source) or encoding or _code_page(content, source, expected, on_warning)
+    )
     try:
         text = content.decode(chosen)
     except UnicodeError as error:
@@ -94,6 +99,30 @@ def decode(
     return Decoded(text.replace("\ufeff", "").rstrip("\x1a\x00"), chosen)
 
 
+def unfenced(text: str) -> str:
+    """The text without a Markdown code fence around it. Line numbers stay as they were."""
+    fenced = _FENCED.fullmatch(text)
+    return fenced[1] if fenced else text
+
+
+def _code_page(content: bytes, source: str, expected: Collection[str], on_warning: OnWarning | None) -> str:
+    readings = sensible_readings(content, expected)
+    if len(readings) == 1:
+        ((encoding, text),) = readings.items()
+        example = text.partition("\n")[0][:40]
+        warn(f"{source}: read as {encoding}, which gives {example!r}; if wrong, use --encoding", on_warning)
+        return encoding
+    lenient = content.decode("utf-8", "replace")
+    line = lenient.count("\n", 0, lenient.find("\ufffd")) + 1
+    if readings:
+        pieces = zip(*(text.split("\n") for text in readings.values()), strict=False)
+        examples = zip(readings, next(each for each in pieces if len(set(each)) > 1), strict=True)
+        choices = " or ".join(f"{example[:40]!r} (--encoding {encoding})" for encoding, example in examples)
+        raise InputError.at("", f"is not UTF-8, and its encoding is ambiguous: it may say {choices}", source)
+    message = "is not UTF-8; save the file as UTF-8, or name its code page with --encoding, such as cp1252"
+    raise InputError.at(f"line {line}", message, source)
+
+
 def _check_encoding(encoding: str) -> None:
     try:
         "a".encode(encoding)
@@ -106,8 +135,11 @@ def _unicode_encoding(content: bytes, source: str) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
-    if b"\x00" in content[:_SAMPLE_BYTES].rstrip(b"\x00"):
-        return _wide_encoding(content[:_SAMPLE_BYTES], source)
+    sample = content[:_SAMPLE_BYTES]
+    if sample.rstrip(b"\x00").count(0) > len(sample) / 10:
+        return _wide_encoding(sample, source)
+    if sum(0 < byte < 8 for byte in sample) > max(2, len(sample) / 200):
+        raise InputError.at("", _NOT_TEXT, source)
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
@@ -116,7 +148,7 @@ def _unicode_encoding(content: bytes, source: str) -> str | None:
 
 
 def _wide_encoding(sample: bytes, source: str) -> str:
-    """UTF-16 or UTF-32 with no mark. Keys, numbers and separators are ASCII, which only the right one shows."""
+    """UTF-16 or UTF-32 with no mark. Only the right one shows keys, numbers and separators as ASCII."""
 
     def ascii_share(encoding: str) -> float:
         text = sample.decode(encoding, "replace")
@@ -124,5 +156,5 @@ def _wide_encoding(sample: bytes, source: str) -> str:
 
     best = max(_WIDE_ENCODINGS, key=ascii_share)
     if ascii_share(best) < 0.3 or "\x00" in sample.decode(best, "replace").rstrip("\x00"):
-        raise InputError.at("", "is not a text file; give YAML, JSON, CSV or xlsx", source)
+        raise InputError.at("", _NOT_TEXT, source)
     return best

@@ -3,15 +3,17 @@
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_type_hints
 
 import typer
 
-from ipso.files.options import ReadOptions
+from ipso.files.options import OnWarning, ReadOptions
+from ipso_cli.output import warn
 
 if TYPE_CHECKING:
+    from ipso.files.drafts import Draft
     from ipso.model.system import System
 
 
@@ -41,12 +43,9 @@ _NESTED_KEYS = {
     "start": "calendar.start",
     "time_zone": "calendar.time_zone",
     "operating_per_day": "calendar.operating_per_day",
+    "as_of": "history.as_of",
 }
-_READER_KEYWORDS = ("history", "as_of", "encoding", "decimal", "date_order", "sheet", "history_sheet")
-
-
-def _warn(message: str) -> None:
-    typer.echo(f"warning: {message}", err=True)
+_READER_OPTIONS = ("path", "history", "as_of", "encoding", "decimal", "date_order", "sheet", "history_sheet")
 
 
 def read_options(
@@ -54,7 +53,7 @@ def read_options(
 ) -> ReadOptions:
     """Options for a table reader, with its warnings sent to standard error."""
     return ReadOptions(
-        encoding=encoding, decimal=decimal, date_order=date_order, sheet=sheet, on_warning=_warn
+        encoding=encoding, decimal=decimal, date_order=date_order, sheet=sheet, on_warning=warn
     )
 
 
@@ -92,9 +91,21 @@ class SystemSource:
 
     def load(self) -> "System":
         """The validated system. The readers' warnings go to standard error."""
-        from ipso.files.systems import load
+        return self.draft().build()
 
-        return load(self.path, overrides=self._overrides(), encoding=self.encoding, on_warning=_warn)
+    def draft(self, *, on_warning: OnWarning = warn) -> "Draft":
+        """The system's data before validation, with faults in options blamed on their flags."""
+        from ipso.files.systems import read_draft
+
+        return read_draft(
+            self.path,
+            replace(self.options(), on_warning=on_warning),
+            overrides=self._overrides(),
+            history=self.history,
+            as_of=self.as_of,
+            history_sheet=self.history_sheet,
+            labels=self._labels(),
+        )
 
     def options(self) -> ReadOptions:
         """The same options, for another table that the command reads."""
@@ -105,10 +116,21 @@ class SystemSource:
     def _overrides(self) -> dict[str, Any]:
         overrides: dict[str, Any] = {}
         for name, value in vars(self).items():
-            if value is not None and name not in ("path", *_READER_KEYWORDS):
+            if value is not None and name not in _READER_OPTIONS:
                 section, _, key = _NESTED_KEYS.get(name, name).rpartition(".")
                 (overrides.setdefault(section, {}) if section else overrides)[key] = value
         return overrides
+
+    def _labels(self) -> dict[str, str]:
+        """The flags that were given, or all of them where a bare table leaves no other source for a key."""
+        from ipso.files.tables import is_table_name
+
+        bare = is_table_name(self.path)
+        named = [name for name, value in vars(self).items() if bare or value is not None]
+        labels = {_NESTED_KEYS.get(name, name): f"--{name.replace('_', '-')}" for name in named}
+        if self.history:
+            labels["history.as_of"] = "--as-of"
+        return labels | ({"calendar": "--start"} if bare else {})
 
 
 def reads_system(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,0 +1,168 @@
+"""Past work and failures from a table, such as a work-order export."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ipso.files.columns import Measure, Numbers, read_cells, read_dates, read_name, read_words
+from ipso.files.components import NAME_HEADERS
+from ipso.files.dates import read_date, read_time_of_day
+from ipso.files.grids import Cell, CellError, cell_text
+from ipso.files.headers import Layout, fold
+from ipso.files.numbers import DASHES
+from ipso.files.options import ReadOptions
+from ipso.files.tables import Table, TableFile, listed
+from ipso.files.text import FilePath
+
+EVENT_LAYOUT = Layout(
+    "events",
+    {
+        "component": f"{NAME_HEADERS}, name",
+        "kind": "event, activity, event kind, event type, activity type, action, work type, "
+        "maintenance type, work order type, wo type, order type, job type, type, work",
+        "date": "event date, date time, timestamp, actual start, actual start date, actstart, actual finish, "
+        "actual finish date, actfinish, actual date, completion date, date completed, completed date, "
+        "completed, completed on, date done, work date, start date, start, finish date, "
+        "close date, when",
+        "time": "operating time",
+        "meter": "meter reading, reading, hour meter, odometer, counter, counter reading, operating hours, "
+        "running hours, run hours",
+        "status": "work order status, wo status, state, stage",
+        "id": "event id",
+    },
+    required=(("component",), ("kind",), ("date", "time", "meter")),
+)
+
+IGNORE = "ignore"
+_KIND_WORDS = {
+    "service": "serviced, servicing, lubrication, cleaning, adjustment, pm, preventive, preventative, "
+    "preventive maintenance, preventative maintenance",
+    "repair": "repaired, overhaul, overhauled, refurbishment, rebuild",
+    "replace": "replacement, replaced, renewal, renewed, exchange",
+    "failure": "failed, fail, breakdown, fault, cm, corrective, corrective maintenance, emergency",
+    IGNORE: "inspection, inspected, inspect, none",
+}
+_KINDS = {word.strip(): kind for kind, words in _KIND_WORDS.items() for word in (kind, *words.split(","))}
+_CANCELLED = frozenset(("cancelled", "canceled", "can", "void", "voided", "rejected", "duplicate", "scrap"))
+_NOT_DONE = frozenset(
+    ("planned", "scheduled", "open", "new", "draft", "pending", "approved", "onhold", "appr", "wappr", "wsch")
+)
+
+
+@dataclass(frozen=True)
+class EventTable:
+    """`events` are plain data, as a system file would hold them, one for each of the table's rows."""
+
+    table: Table
+    events: list[dict[str, Any]]
+    ids: list[str | None]
+
+    def place(self, index: int, field: str) -> str:
+        """The cell behind an event's field."""
+        return self.table.place(index, field or None)
+
+
+def read_events(
+    path: FilePath,
+    options: ReadOptions,
+    *,
+    names: Collection[str] = (),
+    time_unit: str | None = None,
+    headers: Mapping[str, str] | None = None,
+    kinds: Mapping[str, str] | None = None,
+    sheet_option: str = "--sheet",
+) -> EventTable:
+    """Read a table of events. `names` are the system's components; `kinds` adds the user's words for work."""
+    layout = EVENT_LAYOUT.renamed(headers or {})
+    table = TableFile(path, options, names=names).read(layout, sheet_option=sheet_option)
+    table, kind_column = _work_done(table, _KINDS | dict(kinds or {}))
+    table, dates = _take_dates(table)
+    numbers = Numbers(table, {"time": Measure.TIME, "meter": Measure.TIME})
+    events: list[dict[str, Any]] = [
+        {"component": component, "kind": kind}
+        for component, kind in zip(_components(table, names), kind_column, strict=True)
+    ]
+    optional = {"date": dates} | {key: numbers.column(key, time_unit) for key in ("time", "meter")}
+    for key, values in optional.items():
+        for event, value in zip(events, values, strict=True):
+            if value is not None:
+                event[key] = value
+    return EventTable(table, events, [text or None for text in read_cells(table, "id", read_name)])
+
+
+def _work_done(table: Table, meanings: Mapping[str, str]) -> tuple[Table, list[str]]:
+    """The rows that changed a component's wear, and the kind of each."""
+    statuses = read_cells(table, "status", lambda cell: fold(cell_text(cell)))
+    kinds = read_words(table, "kind", meanings, "service, repair, replace or failure")
+    kept: list[int] = []
+    skipped: Counter[str] = Counter()
+    for index, (kind, status) in enumerate(zip(kinds, statuses, strict=True)):
+        # A failure has happened even while its work order is open.
+        if status in _CANCELLED or (status in _NOT_DONE and kind != "failure"):
+            skipped[cell_text(table.columns["status"][index])] += 1
+        elif kind == IGNORE:
+            skipped[cell_text(table.columns["kind"][index])] += 1
+        else:
+            kept.append(index)
+    if not skipped:
+        return table, kinds
+    counts = listed(f"{count:,} {word!r}" for word, count in skipped.items())
+    table.warn(f"ignored rows whose work was not done or changes no wear: {counts}")
+    return table.only(kept), [kinds[index] for index in kept]
+
+
+def _components(table: Table, names: Collection[str]) -> list[str]:
+    """Each row's component, spelt as in the system where case, spacing or lost zeros are all that differ."""
+    exact = set(names)
+    loose_uses = Counter(map(_loosely, names))
+    spelling = {_loosely(name): name for name in names if loose_uses[_loosely(name)] == 1}
+
+    def read(cell: Cell) -> str:
+        name = read_name(cell)
+        return name if name in exact else spelling.get(_loosely(name), name)
+
+    return read_cells(table, "component", read)
+
+
+def _loosely(name: str) -> str:
+    return name.lstrip("0") if name.isdecimal() else " ".join(name.casefold().split())
+
+
+def _take_dates(table: Table) -> tuple[Table, list[Any]]:
+    """Each row's date, and the table without its `time` column if that holds dates or times of day."""
+    first = next((cell for cell in table.columns.get("time", ()) if cell_text(cell) not in DASHES), "")
+    if "date" not in table.columns and _is_date(first):
+        table = replace(table, headings=table.headings | {"date": table.headings["time"]})
+        dates = read_dates(table, "time")
+    elif "date" in table.columns and (isinstance(first, dt.timedelta) or ":" in cell_text(first)):
+        pairs = zip(read_dates(table, "date"), read_cells(table, "time", _time_of_day), strict=True)
+        dates = [dt.datetime.combine(date, time) if date and time else date for date, time in pairs]
+    else:
+        return table, _without_midnights(read_dates(table, "date"))
+    columns = {key: cells for key, cells in table.columns.items() if key != "time"}
+    return replace(table, columns=columns), _without_midnights(dates)
+
+
+def _without_midnights(dates: list[dt.date | None]) -> list[dt.date | None]:
+    """Exports write a plain date as 00:00:00, and a workbook cannot tell the two apart."""
+    midnight = dt.time()
+    return [
+        date.date() if isinstance(date, dt.datetime) and not date.tzinfo and date.time() == midnight else date
+        for date in dates
+    ]
+
+
+def _is_date(cell: Cell) -> bool:
+    try:
+        return isinstance(cell, dt.date) or (
+            not cell_text(cell).isdecimal() and bool(read_date(cell_text(cell)))
+        )
+    except CellError:
+        return False
+
+
+def _time_of_day(cell: Cell) -> dt.time | None:
+    text = read_name(cell)
+    return None if text in DASHES else read_time_of_day(text)
