@@ -41,7 +41,7 @@ def failure_times(rng, component, work, until):
         target = rng.expovariate(1)
         while target < expected(time - now):
             low, high = 0, time - now
-            for _ in range(40):
+            for _ in range(30):
                 middle = (low + high) / 2
                 low, high = (middle, high) if expected(middle) < target else (low, middle)
             failures.append(now + high)
