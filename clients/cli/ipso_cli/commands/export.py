@@ -1,0 +1,214 @@
+"""`ipso export`: one plan of a front as work orders."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ipso.errors import InfeasibleError, InputError
+from ipso_cli.connection import connect
+from ipso_cli.options import Force, Json, Server, Tls, TlsCa, Token, naming_flags, naming_source
+from ipso_cli.output import amount, print_json, print_table, say, shares, warn
+from ipso_cli.progress import compile_notice
+from ipso_cli.reading import SystemSource, reads_system
+
+if TYPE_CHECKING:
+    from ipso.analysis.work_order_models import WorkOrders
+    from ipso.model.plan import Plan, ScoredPlan
+    from ipso.model.selection import Selection
+    from ipso.model.system import System
+    from ipso_client import Client
+
+Plans = Annotated[Path, typer.Argument(metavar="PLANS", help="What `ipso plan --json` printed.")]
+Choice = Annotated[
+    str | None,
+    typer.Option("--plan", metavar="WHICH", help="cheapest, knee or a plan's number, from 1. Default: knee."),
+]
+Budget = Annotated[
+    float | None, typer.Option("--budget", metavar="COST", help="Take the best plan that costs at most this.")
+]
+Availability = Annotated[
+    float | None,
+    typer.Option(
+        "--availability", metavar="SHARE", help="Take the cheapest plan with at least this availability."
+    ),
+]
+Outputs = Annotated[
+    list[Path] | None,
+    typer.Option("--output", "-o", metavar="FILE", help="A .csv, .xlsx or .ics file to write. Repeatable."),
+]
+
+
+def register(app: typer.Typer) -> None:
+    app.command("export")(export)
+
+
+@reads_system
+def export(
+    source: SystemSource,
+    plans_file: Plans,
+    choice: Choice = None,
+    budget: Budget = None,
+    availability: Availability = None,
+    outputs: Outputs = None,
+    force: Force = False,
+    as_json: Json = False,
+    server: Server = None,
+    token: Token = None,
+    tls_ca: TlsCa = None,
+    tls: Tls = False,
+) -> None:
+    """Turn a plan into dated work orders: a table, CSV, xlsx or iCalendar."""
+    from ipso.files.plans import load_plans
+
+    wanted = _wanted(choice, budget, availability)
+    system, plans = source.load(), load_plans(plans_file, encoding=source.encoding)
+    if isinstance(wanted, int) and not 1 <= wanted <= len(plans):
+        raise InputError.at(
+            "--plan", f"must be from 1 to {len(plans)}, the plans in {plans_file}, got {wanted}"
+        )
+    with naming_source(plans_file):
+        if server:
+            with connect(server, token, tls_ca, tls) as client:
+                number, plan, work = _build_on(client, system, plans, wanted)
+        else:
+            number, plan, work = _build_here(system, plans, wanted)
+    written = _write(work, outputs or [], force)
+    for warning in work.warnings:
+        warn(warning)
+    if as_json:
+        print_json({"plan": number, **work.to_dict()})
+        return
+    availability_shown, reliability_shown = shares([plan.availability, plan.min_reliability])
+    say(
+        f"Plan {number} of {len(plans)}: cost {amount(plan.cost)}, availability {availability_shown}, "
+        f"lowest reliability {reliability_shown}."
+    )
+    _show(work, written)
+
+
+def _wanted(choice: str | None, budget: float | None, availability: float | None) -> "Selection | int":
+    from ipso.model.selection import Selection
+
+    flags = {"--plan": choice, "--budget": budget, "--availability": availability}
+    given = [flag for flag, value in flags.items() if value is not None]
+    if len(given) > 1:
+        raise InputError.at(given[1], f"picks a plan, and so does {given[0]}; give one of them")
+    word = None if choice is None else choice.strip().lower()
+    if word and word.isdecimal() and len(word) < 20:
+        return int(word)
+    if word not in (None, "cheapest", "knee"):
+        raise InputError.at("--plan", f"must be cheapest, knee or a plan's number, got {choice!r}")
+    settings = {"rule": word, "budget": budget, "availability": availability}
+    with naming_flags("budget", "availability"):
+        return Selection.from_dict({key: value for key, value in settings.items() if value is not None})
+
+
+def _pick(system: "System", scored: Sequence["ScoredPlan"], wanted: "Selection | int") -> int:
+    """The number of the plan wanted."""
+    from ipso.analysis.choosing import number_of, shortlist
+    from ipso.analysis.work_orders import breaches
+
+    if isinstance(wanted, int):
+        return wanted
+    front = shortlist(scored, system.objective)
+    if front is None:
+        broken = breaches(system, scored[0])
+        message = (
+            f"none of the plans meets the system's limits: the first breaks {' and '.join(broken.values())}. "
+            "Plan again, or export one all the same with --plan NUMBER"
+        )
+        raise InfeasibleError(message, next(iter(broken)))
+    if unfit := sum(not plan.feasible for plan in scored):
+        warn(f"passed over {unfit} of the {len(scored)} plans for breaking the system's limits")
+    return number_of(wanted.pick(front), scored)
+
+
+def _build_here(
+    system: "System", plans: Sequence["Plan"], wanted: "Selection | int"
+) -> tuple[int, "ScoredPlan", "WorkOrders"]:
+    from ipso.analysis.work_orders import build_work_orders
+    from ipso.evaluation.scoring import Evaluator
+
+    with compile_notice():
+        scored = Evaluator(system).evaluate_all(plans)
+    number = _pick(system, scored, wanted)
+    return number, scored[number - 1], build_work_orders(system, plans[number - 1])
+
+
+def _build_on(
+    client: "Client", system: "System", plans: Sequence["Plan"], wanted: "Selection | int"
+) -> tuple[int, "ScoredPlan", "WorkOrders"]:
+    from ipso.analysis.work_order_models import WorkOrders
+    from ipso.model.plan import ScoredPlan
+    from ipso_client import to_dict
+
+    data = system.to_dict()
+    replies = client.evaluate(data, [plan.to_dict() for plan in plans])
+    scored = [ScoredPlan.from_dict(to_dict(reply)) for reply in replies]
+    number = _pick(system, scored, wanted)
+    reply = client.build_work_orders(data, plans[number - 1].to_dict())
+    return number, scored[number - 1], WorkOrders.from_dict(to_dict(reply))
+
+
+def _write(work: "WorkOrders", outputs: Sequence[Path], force: bool) -> list[Path]:
+    """Write nothing until every file is known to be possible."""
+    from ipso.files.exports import export_contents
+    from ipso.files.writing import write_file
+
+    contents: dict[Path, bytes] = {}
+    for path in outputs:
+        contents |= export_contents(work, path, overwrite=force)
+    for path, content in contents.items():
+        write_file(path, content, overwrite=force)
+    return list(contents)
+
+
+def _show(work: "WorkOrders", written: Sequence[Path]) -> None:
+    if not work.orders:
+        say("It has no work.")
+    elif written:
+        say(f"{_counted(work.orders, 'work order')} in {_counted(work.stops, 'stop')}{_first_date(work)}.")
+    else:
+        _print_orders(work)
+        if work.rules:
+            _print_rules(work)
+    for path in written:
+        say(f"Wrote {path}")
+
+
+def _counted(items: Sequence[object], noun: str) -> str:
+    return f"{len(items):,} {noun}{'' if len(items) == 1 else 's'}"
+
+
+def _first_date(work: "WorkOrders") -> str:
+    start = work.stops[0].start
+    return f", starting on {start.date()}" if start else ""
+
+
+def _print_orders(work: "WorkOrders") -> None:
+    from ipso.analysis.work_orders import shown_moment
+
+    dated = ["Start"] if work.time_zone else []
+    rows = [
+        [
+            *(order.id, order.component, order.activity.value),
+            *([shown_moment(order.start, work.whole_days)] if order.start else []),
+            *(str(order.stop), amount(order.time), amount(order.duration), amount(order.cost)),
+        ]
+        for order in work.orders
+    ]
+    headers = ["Id", "Component", "Activity", *dated, "Stop", f"At ({work.time_unit})", "Duration", "Cost"]
+    say()
+    print_table(headers, rows, left=range(3 + len(dated)))
+
+
+def _print_rules(work: "WorkOrders") -> None:
+    rows = [
+        [rule.id, rule.component, rule.activity.value, amount(rule.interval), amount(rule.first_time)]
+        for rule in work.rules
+    ]
+    headers = ["Id", "Component", "Activity", f"Every ({work.time_unit})", "First at"]
+    say()
+    print_table(headers, rows, left=range(3), title="Rules (where several are due, the heaviest wins)")

@@ -1,0 +1,121 @@
+"""Make the tutorial's synthetic asset list and work-order history: python make_data.py [FOLDER]
+
+Ten years of an imaginary cooling-water station are simulated from the true Weibull parameters below. The
+workbook leaves those blank, for `ipso fit` to find.
+"""
+
+import csv
+import random
+import sys
+from datetime import date, timedelta
+from pathlib import Path
+from typing import NamedTuple
+
+from openpyxl import Workbook
+from openpyxl.styles import Alignment, Font
+
+SEED = 3
+START, AS_OF = date(2017, 1, 2), date(2027, 1, 4)
+HOURS_A_DAY, SHUTDOWN_HOURS = 16, 4
+# The old habit: a stop every 2,880 operating hours, for a service and a replacement by turns.
+HABIT_HOURS = 2880
+AGE_REMOVED = {"Service": 0.3, "Repair": 0.7, "Replace": 1.0}
+# Each activity's cost and duration, as shares of a replacement's.
+EFFORT = {"Service": (0.15, 0.25), "Repair": (0.55, 0.5), "Replace": (1.0, 1.0)}
+
+
+class Asset(NamedTuple):
+    name: str
+    group: str | None
+    needed: int | None
+    scale: float
+    shape: float
+    price: int
+    hours: int
+    failure_cost: int
+    failure_hours: int
+
+
+ASSETS = (
+    Asset("Drive motor", None, None, 4300, 3.2, 3200, 8, 9000, 40),
+    Asset("Gearbox", None, None, 3900, 2.8, 2400, 6, 5200, 48),
+    Asset("Heat exchanger", None, None, 3600, 2.4, 1500, 8, 1400, 36),
+    Asset("Control valve", None, None, 3100, 2.6, 600, 2, 700, 20),
+    Asset("Pump A", "Pumps", None, 2900, 2.3, 1400, 4, 1900, 60),
+    Asset("Pump B", "Pumps", None, 3200, 2.3, 1400, 4, 1900, 60),
+    Asset("Fan 1", "Fans", 2, 3000, 2.1, 500, 2, 600, 30),
+    Asset("Fan 2", "Fans", 2, 3000, 2.1, 500, 2, 600, 30),
+    Asset("Fan 3", "Fans", 2, 3300, 2.1, 500, 2, 600, 30),
+)
+
+
+def write_assets(path: Path) -> None:
+    workbook = Workbook()
+    sheet = workbook.worksheets[0]
+    sheet.title = "Assets"
+    sheet.append(["Cooling-water station (synthetic)"])
+    sheet.append([])
+    efforts = [f"{work} {what}" for work in (*EFFORT, "Failure") for what in ("cost", "duration (h)")]
+    factors = ["Service restoration", "Repair restoration"]
+    sheet.append(["Asset", "Group", "Units needed", "Scale", "Shape", *factors, *efforts])
+    for asset in ASSETS:
+        planned = [
+            value
+            for cost, time in EFFORT.values()
+            for value in (round(asset.price * cost), asset.hours * time)
+        ]
+        known = [AGE_REMOVED["Service"], AGE_REMOVED["Repair"], *planned]
+        sheet.append([*asset[:3], None, None, *known, asset.failure_cost, asset.failure_hours])
+    for cell in (sheet["A1"], *sheet[3]):
+        cell.font = Font(bold=True)
+        cell.alignment = Alignment(wrap_text=cell.row > 1)
+        sheet.column_dimensions[cell.column_letter].width = 16 if cell.column == 1 else 12
+    workbook.save(path)
+
+
+def failure_ages(rng: random.Random, asset: Asset, age: float, span: float) -> list[float]:
+    """Failures leave the age as it is, so their cumulative hazards are a Poisson process of rate 1."""
+    hazard, ages = (age / asset.scale) ** asset.shape, []
+    while True:
+        hazard += rng.expovariate(1)
+        failed_at = asset.scale * hazard ** (1 / asset.shape)
+        if failed_at >= age + span:
+            return ages
+        ages.append(failed_at)
+
+
+def simulate(rng: random.Random) -> list[tuple[date, str, str, int]]:
+    """Events as (date, asset, work, hour meter), oldest first."""
+    events: list[tuple[float, str, str, float]] = []
+    ages = dict.fromkeys(ASSETS, 0.0)
+    end = (AS_OF - START).days * HOURS_A_DAY
+    clock = meter = stops = 0.0
+    while clock < end:
+        for asset, age in ages.items():
+            waits = [failed_at - age for failed_at in failure_ages(rng, asset, age, HABIT_HOURS)]
+            events += [(clock + wait, asset.name, "Failure", meter + wait) for wait in waits]
+        clock, meter, stops = clock + HABIT_HOURS, meter + HABIT_HOURS, stops + 1
+        work = "Service" if stops % 2 else "Replace"
+        for asset in ASSETS:
+            events.append((clock, asset.name, work, meter))
+            ages[asset] = (ages[asset] + HABIT_HOURS) * (1 - AGE_REMOVED[work])
+            clock += asset.hours * EFFORT[work][1]
+        clock += SHUTDOWN_HOURS
+    return [
+        (START + timedelta(days=hours // HOURS_A_DAY), name, work, round(reading))
+        for hours, name, work, reading in sorted(events)
+        if hours < end
+    ]
+
+
+def write_history(path: Path) -> None:
+    with path.open("w", newline="", encoding="utf-8") as stream:
+        writer = csv.writer(stream, lineterminator="\n")
+        writer.writerow(["Date", "Asset", "Work type", "Hour meter"])
+        writer.writerows(simulate(random.Random(SEED)))
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent
+    write_assets(folder / "assets.xlsx")
+    write_history(folder / "history.csv")

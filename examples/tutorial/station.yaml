@@ -1,0 +1,8 @@
+name: Cooling-water station (synthetic)
+horizon: 8760                 # operating hours to plan for: a year and a half
+min_reliability: 0.5
+period: {min: 672, max: 2912, step: 112}   # between stops: 6 to 26 weeks, in whole weeks
+shutdown: {cost: 800, duration: 4}
+components: assets.xlsx
+calendar: {start: 2017-01-02, time_zone: Europe/Berlin, operating_per_day: 16}
+history: {as_of: 2027-01-04, events: history.csv}

@@ -1,0 +1,114 @@
+"""The simple policies that a plan is measured against."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from ipso.evaluation.compiling import Floats
+from ipso.evaluation.figures import FLOOR_TOLERANCE, Schedule
+from ipso.evaluation.scoring import Evaluator
+from ipso.evaluation.wear import REPLACE
+from ipso.model.limits import SAME_TIME
+from ipso.model.slots import next_slot, slot_count
+
+# The first scan tries as many intervals as this many component-slots allow, within the bounds below.
+_SCAN_EFFORT = 20_000_000
+_FEWEST_SCANNED, _MOST_SCANNED = 8, 1200
+_ZOOMED, _ZOOMS, _ZOOM_POINTS = 4, 8, 9
+
+# Lower is better: the shortfall from the floor, then the cost.
+Rank = tuple[float, float]
+
+
+def do_nothing(evaluator: Evaluator) -> Schedule:
+    count = len(evaluator.parts)
+    horizon = np.full(count, evaluator.terms.horizon)
+    return Schedule(horizon, horizon, np.zeros(count, dtype=np.int64), np.zeros((count, 1), dtype=np.int8))
+
+
+def replace_everything(evaluator: Evaluator) -> Schedule | None:
+    """Replace all that can be replaced at every slot of the best allowed period; None if nothing can be.
+
+    The best period is the cheapest that holds the floor or, when none does, the one that comes nearest.
+    """
+    if not evaluator.parts["allowed"][:, REPLACE].any():
+        return None
+    search = _IntervalSearch(evaluator)
+    scanned = search.scan()
+    promising = sorted(scanned, key=search.rank)[: _ZOOMED if len(scanned) > _FEWEST_SCANNED else 1]
+    best = min((search.zoom(period, scanned) for period in promising), key=search.rank)
+    return search.best_at(best)[1]
+
+
+class _IntervalSearch:
+    def __init__(self, evaluator: Evaluator) -> None:
+        self.evaluator = evaluator
+        self.horizon = evaluator.system.horizon
+        self.shortest, self.longest = evaluator.system.period_range
+        self.step = evaluator.system.period.step
+        self.since_work = min(evaluator.present.since_work)
+        self.ranks: dict[float, Rank] = {}
+
+    def scan(self) -> list[float]:
+        """Allowed periods across the range, with those on either side of each change in the slot count."""
+        effort = len(self.evaluator.parts) * slot_count(self.horizon, self.shortest)
+        count = min(max(_SCAN_EFFORT // effort, _FEWEST_SCANNED), _MOST_SCANNED)
+        if self.step and (self.longest - self.shortest) / self.step < count:
+            return self._allowed(np.arange(self.shortest, self.longest + self.step / 2, self.step))
+        periods = self._allowed(np.concatenate([self._even(count // 2), self._edges()]))
+        return periods[:: math.ceil(len(periods) / (2 * count))]
+
+    def zoom(self, period: float, tried: list[float]) -> float:
+        """The best period between this one's neighbours."""
+        for _ in range(_ZOOMS):
+            index = tried.index(period)
+            low, high = tried[max(index - 1, 0)], tried[min(index + 1, len(tried) - 1)]
+            tried = sorted({period, *self._allowed(np.linspace(low, high, _ZOOM_POINTS))})
+            period = min(tried, key=self.rank)
+        return period
+
+    def rank(self, period: float) -> Rank:
+        if period not in self.ranks:
+            self.ranks[period] = self.best_at(period)[0]
+        return self.ranks[period]
+
+    def best_at(self, period: float) -> tuple[Rank, Schedule]:
+        """With a history, a stop now is tried as well as the next slot due."""
+        first_slots = [next_slot(self.horizon, period, self.since_work)]
+        if self.evaluator.system.history:
+            first_slots.append(0.0)
+        schedules = (self._schedule(period, first_slot) for first_slot in first_slots)
+        return min(((self._rank_of(schedule), schedule) for schedule in schedules), key=lambda pair: pair[0])
+
+    def _even(self, count: int) -> Floats:
+        return np.geomspace(self.shortest, self.longest, count)
+
+    def _edges(self) -> Floats:
+        """Cost jumps where a slot falls off the end of the horizon."""
+        span = self.horizon + self.since_work
+        most = math.ceil(span / self.shortest)
+        edges = span / np.arange(max(1, most - _MOST_SCANNED), most + 1)
+        margin = self.step / 2 if self.step else self.horizon * SAME_TIME * 2
+        return np.concatenate([edges - margin, edges, edges + margin])
+
+    def _allowed(self, periods: Iterable[float]) -> list[float]:
+        """The nearest allowed periods, sorted and without repeats."""
+        values = np.clip(np.fromiter(periods, float), self.shortest, self.longest)
+        if self.step:
+            most = math.floor((self.longest - self.shortest + self.horizon * SAME_TIME) / self.step)
+            steps = np.minimum(np.round((values - self.shortest) / self.step), most)
+            values = self.shortest + steps * self.step
+        return [float(value) for value in np.unique(values)]
+
+    def _schedule(self, period: float, first_slot: float) -> Schedule:
+        parts = self.evaluator.parts
+        count, slots = len(parts), slot_count(self.horizon, period, first_slot)
+        codes = np.zeros((count, max(slots, 1)), dtype=np.int8)
+        codes[parts["allowed"][:, REPLACE] > 0, :slots] = REPLACE
+        return Schedule(np.full(count, period), np.full(count, first_slot), np.full(count, slots), codes)
+
+    def _rank_of(self, schedule: Schedule) -> Rank:
+        figures = self.evaluator.figures(schedule)
+        shortfall = self.evaluator.terms.floor * (1 - FLOOR_TOLERANCE) - figures.min_reliability
+        return max(shortfall, 0.0), figures.preventive_cost + figures.corrective_cost

@@ -1,0 +1,157 @@
+"""From a plan to dated work orders."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+
+from ipso.analysis.jobs import Jobs, list_jobs
+from ipso.analysis.recurrence import recurrences
+from ipso.analysis.work_order_ids import Ids
+from ipso.analysis.work_order_models import PlannedStop, RecurringWork, WorkOrder, WorkOrders
+from ipso.evaluation.figures import FLOOR_TOLERANCE, LIMIT_TOLERANCE
+from ipso.evaluation.scoring import Evaluator
+from ipso.model.clock import PlanClock, plan_clock
+from ipso.model.component import ACTIVITIES
+from ipso.model.limits import SAME_TIME
+from ipso.model.matching import matched_entries
+from ipso.model.plan import ComponentPlan, Plan, ScoredPlan
+from ipso.model.slots import next_slot
+from ipso.model.system import System
+
+_MOST_NAMED = 5
+_NO_CALENDAR = "the system has no calendar, so the work has operating times but no dates; set calendar.start"
+
+
+def build_work_orders(system: System, plan: Plan) -> WorkOrders:
+    """A plan's jobs and stops, dated if the system has a calendar, and its rules if the system is cyclic.
+
+    Jobs follow one another from the start of their stop, in the order of the system's components.
+    """
+    evaluator, clock, ids = Evaluator(system), plan_clock(system), Ids(system)
+    schedule, entries = evaluator.schedule_of(plan), matched_entries(system, plan)
+    jobs = list_jobs(evaluator, schedule)
+    orders = tuple(_orders(system, jobs, clock, ids))
+    rules, unruly = _rules(entries, orders, ids) if system.cyclic else ([], [])
+    warnings = [] if clock else [_NO_CALENDAR]
+    if broken := breaches(system, evaluator.scored(schedule)):
+        warnings.append(f"this plan breaks {' and '.join(broken.values())}")
+    if _is_out_of_step(evaluator, entries):
+        warnings.append(
+            "the plan's slots do not count from the last work in the history; "
+            "if it was made for another as_of its dates are wrong, so plan again"
+        )
+    if unruly:
+        more = f" and {len(unruly) - _MOST_NAMED:,} more" if len(unruly) > _MOST_NAMED else ""
+        warnings.append(f"no cyclic rule gives the work planned for {', '.join(unruly[:_MOST_NAMED])}{more}")
+    return WorkOrders.model_construct(
+        system_name=system.name,
+        time_unit=system.time_unit,
+        time_zone=system.calendar.time_zone if system.calendar else None,
+        whole_days=bool(clock and clock.whole_days),
+        orders=orders,
+        stops=tuple(planned_stops(jobs, clock)),
+        rules=tuple(rules),
+        warnings=tuple(warnings),
+    )
+
+
+def planned_stops(jobs: Jobs, clock: PlanClock | None, *, most: int | None = None) -> Iterator[PlannedStop]:
+    columns = (jobs.stop_times, jobs.stop_durations, jobs.stop_costs, jobs.stop_sizes)
+    stopped = 0.0
+    rows = zip(*(column[:most].tolist() for column in columns), strict=True)
+    for number, (time, duration, cost, size) in enumerate(rows, start=1):
+        start, end = _dates(clock, time, stopped, duration)
+        yield PlannedStop.model_construct(
+            number=number, time=time, duration=duration, cost=cost, jobs=size, start=start, end=end
+        )
+        stopped += duration
+
+
+def breaches(system: System, plan: ScoredPlan) -> dict[str, str]:
+    """The limits that a plan breaks: each one's key in the system, and words to follow "breaks"."""
+    broken = {}
+    if plan.min_reliability < system.min_reliability * (1 - FLOOR_TOLERANCE):
+        lowest = _apart(plan.min_reliability, system.min_reliability)
+        broken["min_reliability"] = (
+            f"the floor of {system.min_reliability:.10g} (reliability falls to {lowest})"
+        )
+    if system.budget is not None and plan.cost > system.budget * (1 + LIMIT_TOLERANCE):
+        broken["budget"] = f"the budget of {system.budget:,.10g}"
+    limit = system.max_stop_duration
+    if limit is not None and plan.longest_stop > limit * (1 + LIMIT_TOLERANCE):
+        longest = _apart(plan.longest_stop, limit)
+        broken["max_stop_duration"] = f"the stop limit of {limit:,.10g} (one takes {longest})"
+    return broken
+
+
+def shown_moment(moment: datetime, whole_days: bool) -> str:
+    return moment.date().isoformat() if whole_days else moment.replace(tzinfo=None).isoformat(" ", "minutes")
+
+
+def _apart(value: float, limit: float) -> str:
+    """A value with enough digits not to look like the limit it breaks."""
+    return next(text for digits in range(4, 18) if float(text := f"{value:.{digits}g}") != limit)
+
+
+def _dates(
+    clock: PlanClock | None, time: float, stopped: float, duration: float
+) -> tuple[datetime | None, datetime | None]:
+    return (clock.moment(time, stopped), clock.moment(time, stopped + duration)) if clock else (None, None)
+
+
+def _orders(system: System, jobs: Jobs, clock: PlanClock | None, ids: Ids) -> Iterator[WorkOrder]:
+    names, times = system.names, jobs.stop_times.tolist()
+    columns = (jobs.components, jobs.codes, jobs.stops, jobs.durations, jobs.costs)
+    worked = 0.0
+    for index, code, stop, duration, cost in zip(*(column.tolist() for column in columns), strict=True):
+        start, end = _dates(clock, times[stop], worked + stop * system.shutdown.duration, duration)
+        yield WorkOrder.model_construct(
+            id=ids.next_job(names[index], ACTIVITIES[code]),
+            component=names[index],
+            activity=ACTIVITIES[code],
+            stop=stop + 1,
+            time=times[stop],
+            duration=duration,
+            cost=cost,
+            start=start,
+            end=end,
+        )
+        worked += duration
+
+
+def _rules(
+    entries: Sequence[ComponentPlan], orders: Sequence[WorkOrder], ids: Ids
+) -> tuple[list[RecurringWork], list[str]]:
+    """The rules behind the orders, and the components whose work follows none."""
+    first_orders = {(order.component, order.activity): order for order in reversed(orders)}
+    rules, unruly = [], []
+    for entry in entries:
+        found = recurrences(entry)
+        if found is None:
+            unruly.append(entry.name)
+        for activity, every in (found or {}).items():
+            first = first_orders[entry.name, activity]
+            rule = RecurringWork(
+                id=ids.rule(entry.name, activity),
+                component=entry.name,
+                activity=activity,
+                every_slots=every,
+                interval=every * entry.period,
+                first_time=first.time,
+                first_start=first.start,
+                duration=first.duration,
+                cost=first.cost,
+            )
+            rules.append(rule)
+    return rules, unruly
+
+
+def _is_out_of_step(evaluator: Evaluator, entries: Sequence[ComponentPlan]) -> bool:
+    """A plan's times count from its own as_of, so an old plan file would be dated too late."""
+    system, since_work = evaluator.system, evaluator.present.since_work
+    latest = min(since_work)
+    for entry, since in zip(entries, since_work, strict=True):
+        first_slot = entry.period if entry.first_slot is None else entry.first_slot
+        due = (0.0, *(next_slot(system.horizon, entry.period, each) for each in (since, latest)))
+        if system.history and min(abs(first_slot - time) for time in due) > system.horizon * SAME_TIME:
+            return True
+    return False

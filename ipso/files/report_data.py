@@ -1,0 +1,174 @@
+"""Every figure that the report shows, as plain data for its script."""
+
+from collections.abc import Iterable
+from typing import Any, get_args
+
+import numpy as np
+
+from ipso.analysis.baselines import do_nothing, replace_everything
+from ipso.analysis.breakdown import Breakdown, break_down
+from ipso.analysis.choosing import number_of, shortlist
+from ipso.analysis.importance import Measure, rank_components
+from ipso.analysis.jobs import totals
+from ipso.analysis.work_orders import breaches, planned_stops, shown_moment
+from ipso.errors import InputError
+from ipso.evaluation.compiling import Floats
+from ipso.evaluation.figures import Schedule
+from ipso.evaluation.scoring import Evaluator
+from ipso.model.clock import plan_clock
+from ipso.model.component import ACTIVITIES
+from ipso.model.front import Front
+from ipso.model.plan import Plan, ScoredPlan
+from ipso.model.system import System
+
+Data = dict[str, Any]
+
+# These bound the page's size, whatever the size of the system.
+_MOST_BARS = 10
+_MOST_RANKED = 15
+_MOST_STOPS_LISTED = 520
+_MOST_CURVE_POINTS = 1200
+
+_DIGITS = bytes.maketrans(bytes(range(len(ACTIVITIES))), b"0123")
+
+
+def report_data(system: System, plans: Iterable[Plan]) -> Data:
+    reporter = _Reporter(system)
+    scored = reporter.evaluator.evaluate_all(plans)
+    if not scored:
+        raise InputError.at("plans", "needs at least 1 entry")
+    front = shortlist(scored, system.objective)
+    described = [reporter.describe(plan) for plan in scored]
+    marks = {"cheapest": front.cheapest, "knee": front.knee, "best": front[-1]} if front else {}
+    return {
+        "unit": system.time_unit,
+        "horizon": system.horizon,
+        "floor": system.min_reliability,
+        "objective": system.objective,
+        "from_date": reporter.clock and reporter.clock.moment(0.0).date().isoformat(),
+        "names": system.names,
+        "plans": described,
+        "rows": reporter.rows,
+        "marks": {name: number_of(plan, scored) - 1 for name, plan in marks.items()},
+        "do_nothing": reporter.baseline(do_nothing(reporter.evaluator)),
+        "replace_everything": reporter.baseline(replace_everything(reporter.evaluator)),
+        "importance": {measure: _importance(system, measure) for measure in get_args(Measure)},
+        "search": {"method": plans.method, "seed": plans.seed} if isinstance(plans, Front) else None,
+        "warnings": list(plans.warnings) if isinstance(plans, Front) else [],
+    }
+
+
+class _Reporter:
+    def __init__(self, system: System) -> None:
+        self.evaluator = Evaluator(system)
+        self.clock = plan_clock(system)
+        # A row is what a plan does to one component. Plans share most rows, so each is stored once.
+        self.rows: list[tuple[float, float, str, float, float]] = []
+        self._row_numbers: dict[tuple[int, float, float, bytes], int] = {}
+
+    def describe(self, plan: ScoredPlan) -> Data:
+        schedule = self.evaluator.schedule_of(plan)
+        details = break_down(self.evaluator, schedule)
+        jobs, terms = details.jobs, self.evaluator.terms
+        failure_costs = self.evaluator.parts["failure_cost"] * details.failures
+        cost = _split(details, jobs.costs, terms.shutdown_cost, failure_costs)
+        own_costs = totals(jobs.components, jobs.costs, len(failure_costs)) + failure_costs
+        return self._figures(plan) | {
+            "rows": self._rows_of(schedule, own_costs, details.failures),
+            "curve": _curve(details),
+            "failures": float(details.failures.sum()),
+            "jobs": len(jobs.codes),
+            "stop_count": plan.stops,
+            "stops": self._stops(details),
+            "cost_split": cost,
+            "downtime_split": _split(
+                details, jobs.durations, terms.shutdown_duration, details.failure_downtime
+            ),
+            "periods": {
+                "ends": _rounded(details.period_ends),
+                "failures": _rounded(details.period_failures),
+                "replacements": details.period_replacements.tolist(),
+            },
+        }
+
+    def baseline(self, schedule: Schedule | None) -> Data | None:
+        if schedule is None:
+            return None
+        return self._figures(self.evaluator.scored(schedule)) | {
+            "period": float(schedule.periods[0]),
+            "curve": _curve(break_down(self.evaluator, schedule)),
+        }
+
+    def _figures(self, plan: ScoredPlan) -> Data:
+        return {
+            "cost": plan.cost,
+            "availability": plan.availability,
+            "reliability": plan.min_reliability,
+            "breaches": list(breaches(self.evaluator.system, plan).values()),
+        }
+
+    def _rows_of(self, schedule: Schedule, costs: Floats, failures: Floats) -> list[int]:
+        numbers = []
+        columns = (schedule.periods.tolist(), schedule.first_slots.tolist(), schedule.codes)
+        for index, (period, first_slot, codes) in enumerate(zip(*columns, strict=True)):
+            work = codes.tobytes().rstrip(b"\0")
+            number = self._row_numbers.setdefault((index, period, first_slot, work), len(self.rows))
+            if number == len(self.rows):
+                digits = work.translate(_DIGITS).decode()
+                self.rows.append((period, first_slot, digits, _short(costs[index]), _short(failures[index])))
+            numbers.append(number)
+        return numbers
+
+    def _stops(self, details: Breakdown) -> list[tuple[float, str | None, int, float, float]]:
+        whole_days = bool(self.clock and self.clock.whole_days)
+        return [
+            (
+                _short(stop.time),
+                stop.start and shown_moment(stop.start, whole_days),
+                stop.jobs,
+                _short(stop.duration),
+                stop.cost,
+            )
+            for stop in planned_stops(details.jobs, self.clock, most=_MOST_STOPS_LISTED)
+        ]
+
+
+def _split(details: Breakdown, by_job: Floats, by_stop: float, by_failures: Floats) -> Data:
+    """A total by kind (service, repair, replace, failures, shutdown), and by kind for the largest components."""
+    jobs, kinds = details.jobs, len(ACTIVITIES)
+    planned = totals(jobs.components * kinds + jobs.codes, by_job, len(by_failures) * kinds)
+    table = np.column_stack([planned.reshape(-1, kinds)[:, 1:], by_failures])
+    largest = np.argsort(-table.sum(axis=1), kind="stable")[:_MOST_BARS]
+    return {
+        "totals": [*table.sum(axis=0).tolist(), by_stop * len(jobs.stop_times)],
+        "components": largest.tolist(),
+        "parts": [_rounded(row) for row in table[largest]],
+    }
+
+
+def _curve(details: Breakdown) -> Data:
+    """The reliability line. When it is thinned, each stretch keeps its lowest and its highest point."""
+    values, kept = details.reliability, np.arange(len(details.times))
+    if len(kept) > _MOST_CURVE_POINTS:
+        stretches = np.array_split(kept, _MOST_CURVE_POINTS // 2)
+        extremes = [each[pick(values[each])] for each in stretches for pick in (np.argmin, np.argmax)]
+        kept = np.unique([0, *extremes, kept[-1]])
+    return {"times": _rounded(details.times[kept]), "values": _rounded(values[kept])}
+
+
+def _importance(system: System, measure: Measure) -> Data:
+    ranking = rank_components(system, by=measure)
+    ranked = ranking.components[:_MOST_RANKED]
+    return {
+        "names": [each.name for each in ranked],
+        "relative": [_short(each.relative) for each in ranked],
+        "warnings": list(ranking.warnings),
+    }
+
+
+def _short(value: float) -> float:
+    return float(f"{value:.7g}")
+
+
+def _rounded(values: Floats) -> list[float]:
+    return [_short(value) for value in values.tolist()]

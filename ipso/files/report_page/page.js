@@ -1,0 +1,198 @@
+// The page's text and controls.
+
+const PAGE_ROWS = 25;
+const view = { plan: 0, page: 0 };
+
+function tableRow(tag, cells) {
+  return element("tr", "", ...cells.map((cell) => element(tag, "", cell)));
+}
+
+function broken(subject, { breaches }) {
+  return breaches.length ? `${subject} breaks ${breaches.join(" and ")}.` : "";
+}
+
+function showFigures(plan) {
+  const figures = [
+    ["Expected cost", amount(plan.cost)],
+    ["Availability", share(plan.availability)],
+    ["Lowest reliability", share(plan.reliability)],
+    ["Planned work", plan.jobs ? counted(plan.jobs, "job") : "None"],
+    ["Planned stops", amount(plan.stop_count)],
+    ["Expected failures", amount(plan.failures)],
+  ];
+  const pair = ([name, value]) => element("div", "", element("dt", "", name), element("dd", "", value));
+  byId("figures").replaceChildren(...figures.map(pair));
+  byId("breaches").textContent = broken("This plan", plan);
+}
+
+function savingCard(title, plan, baseline) {
+  const card = element("div", "", element("h3", "", title));
+  if (!baseline) {
+    card.append("No component can be replaced.");
+    return card;
+  }
+  const saving = baseline.cost - plan.cost;
+  const size = amount(Math.abs(saving));
+  const part = baseline.cost ? ` (${percent(Math.abs(saving), baseline.cost)})` : "";
+  if (Math.abs(saving) <= 1e-9 * baseline.cost) card.append(element("strong", "", "Costs the same"));
+  else if (saving > 0) card.append(element("strong", "saves", `Saves ${size}${part}`));
+  else card.append(element("strong", "", `Costs ${size} more${part}`));
+  const merit = `${report.objective} ${share(baseline[report.objective])}`;
+  card.append(element("p", "", `That costs ${amount(baseline.cost)}, for ${merit}.`));
+  if (baseline.breaches.length) card.append(element("p", "breach", broken("It", baseline)));
+  return card;
+}
+
+function showSavings(plan) {
+  const renewal = report.replace_everything;
+  const interval = renewal ? ` at its best interval, ${span(renewal.period)}` : "";
+  byId("savings").replaceChildren(
+    savingCard("Against doing nothing, and mending only what fails", plan, report.do_nothing),
+    savingCard(`Against replacing everything${interval}`, plan, renewal),
+  );
+}
+
+function showSplit(id, split, title) {
+  const whole = sum(split.totals);
+  const kinds = KINDS.map((kind, at) => ({ ...kind, value: split.totals[at] }));
+  const coloured = (className, colour) => {
+    const patch = element("span", className);
+    patch.style.background = colour;
+    return patch;
+  };
+  const segments = kinds.filter(({ value }) => value > 0).map(({ colour, value }) => {
+    const segment = coloured("", colour);
+    segment.style.flex = `${(1000 * value) / whole} 0 0`;
+    return segment;
+  });
+  const rows = kinds.map(({ name, colour, value }) =>
+    tableRow("td", [element("span", "", coloured("swatch", colour), name), amount(value), percent(value, whole)]));
+  const named = `The ${split.components.length} largest of ${amount(report.names.length)} components`;
+  byId(`${id}-bar`).replaceChildren(...segments);
+  byId(`${id}-totals`).replaceChildren(...rows, tableRow("td", [title, amount(whole), ""]));
+  byId(`${id}-hint`).textContent = split.components.length < report.names.length
+    ? `${named}: ${percent(sum(split.parts.flat()), whole)} of the whole.`
+    : "By component.";
+  return drawSplit(id, split, title);
+}
+
+function showStops(plan) {
+  const dated = report.from_date !== null;
+  const headers = ["Stop", ...(dated ? ["Starts"] : []), `At (${UNITS})`, "Jobs", `Lasts (${UNITS})`, "Cost"];
+  const rows = plan.stops.map(([time, date, ...amounts], at) =>
+    tableRow("td", [`${at + 1}`, ...(dated ? [date] : []), ...[time, ...amounts].map(amount)]));
+  byId("stops").replaceChildren(...(rows.length ? [tableRow("th", headers), ...rows] : []));
+  const cut = rows.length < plan.stop_count ? `The first ${rows.length} of ${amount(plan.stop_count)}. ` : "";
+  byId("stops-hint").replaceChildren(
+    ...(rows.length
+      ? [`${cut}For the work orders: `, element("code", "", `ipso export SYSTEM PLANS --plan ${view.plan + 1}`)]
+      : ["This plan has no work."]),
+  );
+}
+
+function showTimeline() {
+  const plan = report.plans[view.plan];
+  const wanted = byId("filter").value.trim().normalize().toLowerCase();
+  const order = byId("order").value;
+  const rows = report.names.map((_, index) => rowOf(plan, index)).filter((row) => row.name.toLowerCase().includes(wanted));
+  if (order !== "system") rows.sort((one, other) => other[order] - one[order]);
+  const lastPage = Math.max(0, Math.ceil(rows.length / PAGE_ROWS) - 1);
+  view.page = Math.min(view.page, lastPage);
+  const first = view.page * PAGE_ROWS;
+  const shown = rows.slice(first, first + PAGE_ROWS);
+  byId("page").textContent = shown.length
+    ? `${amount(first + 1)}–${amount(first + shown.length)} of ${amount(rows.length)}`
+    : "No such component";
+  byId("page-back").disabled = view.page === 0;
+  byId("page-on").disabled = view.page === lastPage;
+  return drawTimeline(plan, shown);
+}
+
+function turnTo(page) {
+  view.page = page;
+  showTimeline();
+}
+
+function showImportance() {
+  const ranking = report.importance[byId("measure").value];
+  const cut = ranking.names.length < report.names.length ? ` The first ${ranking.names.length} of ${amount(report.names.length)}.` : "";
+  const warnings = ranking.warnings.map((warning) => ` Note: ${warning}.`).join("");
+  byId("importance-hint").textContent = `With no maintenance, so the same for every plan.${cut}${warnings}`;
+  return drawImportance(ranking);
+}
+
+function marksOf(index) {
+  const words = { cheapest: "cheapest", knee: "knee", best: `highest ${report.objective}` };
+  const marks = Object.keys(words).filter((mark) => report.marks[mark] === index);
+  return report.plans.length > 1 && marks.length ? ` (${marks.map((mark) => words[mark]).join(", ")})` : "";
+}
+
+async function choose(index) {
+  const plan = report.plans[index];
+  if (!plan) return;
+  view.plan = index;
+  byId("plan").value = index;
+  byId("previous").disabled = index === 0;
+  byId("next").disabled = index === report.plans.length - 1;
+  byId("chosen").textContent = `Plan ${index + 1} of ${report.plans.length}${marksOf(index)}`;
+  for (const button of document.querySelectorAll("[data-mark]")) {
+    button.setAttribute("aria-pressed", report.marks[button.dataset.mark] === index);
+  }
+  showFigures(plan);
+  showSavings(plan);
+  showStops(plan);
+  await Promise.all([
+    drawFront(index),
+    drawReliability(plan),
+    showTimeline(),
+    showSplit("cost", plan.cost_split, "Expected cost"),
+    showSplit("downtime", plan.downtime_split, `Expected downtime (${UNITS})`),
+    drawPeriods(plan.periods),
+  ]);
+  document.body.dataset.plan = index + 1;
+}
+
+function showSystem() {
+  const facts = [
+    counted(report.names.length, "component"),
+    `${span(report.horizon)} of operation${report.from_date ? ` from ${report.from_date}` : ""}`,
+    report.floor > 0 ? `reliability at least ${report.floor}` : "no floor on reliability",
+    counted(report.plans.length, "plan"),
+  ];
+  byId("about").textContent = facts.join(" · ");
+  report.plans.forEach((plan, index) => {
+    const figures = `cost ${amount(plan.cost)}, ${report.objective} ${share(plan[report.objective])}`;
+    byId("plan").append(new Option(`Plan ${index + 1}: ${figures}`, index));
+  });
+  for (const id of ["filter", "page-back", "page", "page-on"]) byId(id).hidden = report.names.length <= PAGE_ROWS;
+}
+
+function onKey(event) {
+  const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+  const taken = event.target.matches("input, select, .scroller") || event.altKey || event.ctrlKey || event.metaKey;
+  if (!step || taken) return;
+  event.preventDefault();
+  choose(view.plan + step);
+}
+
+function listen() {
+  byId("front").on("plotly_click", ({ points }) => choose(points[0].pointIndex));
+  byId("plan").addEventListener("change", ({ target }) => choose(Number(target.value)));
+  byId("previous").addEventListener("click", () => choose(view.plan - 1));
+  byId("next").addEventListener("click", () => choose(view.plan + 1));
+  byId("page-back").addEventListener("click", () => turnTo(view.page - 1));
+  byId("page-on").addEventListener("click", () => turnTo(view.page + 1));
+  byId("filter").addEventListener("input", () => turnTo(0));
+  byId("order").addEventListener("change", () => turnTo(0));
+  byId("measure").addEventListener("change", showImportance);
+  document.addEventListener("keydown", onKey);
+  for (const button of document.querySelectorAll("[data-mark]")) {
+    button.hidden = !(button.dataset.mark in report.marks) || report.plans.length === 1;
+    button.addEventListener("click", () => choose(report.marks[button.dataset.mark]));
+  }
+}
+
+showSystem();
+showImportance();
+choose(report.marks.knee ?? 0);
+listen();
