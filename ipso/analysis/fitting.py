@@ -86,7 +86,7 @@ def _why_no_fit(likelihood: Likelihood, estimates: Estimates, group: int) -> str
         which = "the only failure is" if failures == 1 else "every failure is"
         return f"{which} at the largest time, so the likelihood grows without end as the shape does"
     if shape == math.inf:
-        return "the failures are so close together that the shape has no bound"
+        return "the failures lie so close to the largest time that the shape has no bound"
     if shape == 0:
         return "the failures come so soon after observation begins that the shape tends to 0"
     if not (0 < estimates.scale[group] < math.inf and math.isfinite(likelihood.exposure[group])):

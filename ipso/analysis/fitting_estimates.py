@@ -78,7 +78,7 @@ def _scale_bounds(
         shapes = np.exp(peak + sines * np.where(sines > 0, high - peak, peak - low))
         values, log_rates = likelihood.profile(shapes)
         shift = _rate_shift((values - level) / likelihood.failures, np.cos(angles))
-        return -(log_rates + shift) / shapes
+        return np.asarray(-(log_rates + shift) / shapes)
 
     ring = np.array([log_scale(np.full(len(low), angle)) for angle in _ANGLES[1:-1]])
     least = _minimum(log_scale, _ANGLES, ring.argmin(axis=0) + 1, tolerance=1e-4)

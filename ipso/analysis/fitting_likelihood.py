@@ -26,9 +26,11 @@ class Likelihood:
         with np.errstate(all="ignore"):
             self.exposure = self._total(self._groups, self._weights * (sample.exits - sample.entries))
             self.unit = np.full(self._size, np.finfo(float).tiny)
-            np.maximum.at(self.unit, self._groups, sample.exits / sample.paces)
-            units, ran = self.unit[self._groups], sample.exits > 0
-            self._log_exits = np.log(sample.exits / sample.paces) - np.log(units)
+            ran = (sample.exits > sample.entries) | (sample.exits * sample.handed_on > 0)
+            paced_exits = np.where(ran, sample.exits / sample.paces, 0.0)
+            np.maximum.at(self.unit, self._groups, paced_exits)
+            units = self.unit[self._groups]
+            self._log_exits = np.log(paced_exits) - np.log(units)
             self._log_entry_shares = np.where(ran, np.log(sample.entries / sample.exits), 0.0)
             self._lengths = (sample.exits - sample.entries) / units
             self._handed_on = np.where(ran, sample.handed_on * units / sample.exits, 0.0)

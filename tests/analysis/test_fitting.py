@@ -145,7 +145,7 @@ def test_failure_and_replacement_on_one_day_is_a_lifetime():
         (rows([], [0]), "no failure was seen"),
         (rows([9], [3, 4]), "the only failure is at the largest time"),
         (rows([9, 9], [9]), "every failure is at the largest time"),
-        (rows([9, 9.000001]), "close together"),
+        (rows([9, 9.000001]), "so close"),
         (rows([5, 9], entry=5)[:1], "no running time"),
         (rows([10.1, 10.2], [900, 900], entry=10), "tends to 0"),
         (rows([1e308, 1.5e308]), "another unit"),

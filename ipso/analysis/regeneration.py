@@ -1,0 +1,151 @@
+"""Planning again from a longer history, changing as little of the adopted plan as will do."""
+
+import math
+import threading
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from ipso.analysis.fitting_models import Fit
+from ipso.analysis.regeneration_changes import changes_from
+from ipso.analysis.regeneration_goal import Goal
+from ipso.analysis.regeneration_models import DEFAULT_MARGIN, Regeneration, RegenerationOptions
+from ipso.analysis.regeneration_remainder import Remainder, shifted
+from ipso.analysis.regeneration_revision import Revision
+from ipso.errors import InputError
+from ipso.evaluation.compiling import Flags
+from ipso.evaluation.scoring import Evaluator
+from ipso.evaluation.wear import NONE
+from ipso.model.component import Weibull
+from ipso.model.limits import SAME_TIME
+from ipso.model.options import Progress, SearchOptions
+from ipso.model.plan import Plan, ScoredPlan
+from ipso.model.selection import Selection
+from ipso.model.system import System
+from ipso.model.timeline import operating_time
+from ipso.search.planning import plan
+
+# A fit from fewer failures is no reason to set an engineer's figures aside.
+_FAILURES_TO_REFIT = 5
+
+
+class _Verdict(NamedTuple):
+    plan: ScoredPlan
+    kept: bool
+    reason: str
+
+
+def regenerate(
+    system: System,
+    *,
+    adopted: Plan | None = None,
+    adopted_at: float = 0.0,
+    last_front: Iterable[Plan] = (),
+    last_front_at: float = 0.0,
+    selection: Selection | None = None,
+    margin: float = DEFAULT_MARGIN,
+    refit: bool = False,
+    options: SearchOptions | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+) -> Regeneration:
+    """Plan from the history's `as_of` over a full horizon, and recommend one plan.
+
+    The `adopted` plan's remaining work stays while it is feasible and within the share `margin` of the plan
+    that `selection` picks. `adopted_at` and `last_front_at` are the `operating_time` of the results that
+    those plans came from. `refit` first fits the Weibull parameters to the history. Raises as `plan` does.
+    """
+    rules = RegenerationOptions.from_dict(
+        {"selection": selection or Selection(), "margin": margin, "refit": refit}
+    )
+    for place, time in (("adopted_at", adopted_at), ("last_front_at", last_front_at)):
+        if not 0 <= time < math.inf:
+            raise InputError.at(place, f"must be an operating time of 0 or more, got {time}")
+    system, fits, warnings = _refitted(system) if rules.refit else (system, (), [])
+    now, evaluator = operating_time(system), Evaluator(system)
+    remainder = Remainder(system, adopted, adopted_at) if adopted else None
+    starts = list(shifted(last_front, now - last_front_at))
+    if remainder:
+        starts.append(evaluator.scored(remainder.carried().schedule))
+    search = dict(options or SearchOptions())
+    front = plan(system, **search, start_from=starts, on_progress=on_progress, cancel=cancel)
+
+    goal = Goal(front, rules.selection, rules.margin)
+    verdict, changes = _Verdict(goal.best, False, f"No plan is adopted; this is {goal.name}."), None
+    if remainder:
+        verdict = _least_change(evaluator, remainder, goal, front.seed, cancel)
+        changes = changes_from(remainder, verdict.plan, evaluator)
+    return Regeneration(
+        front=front,
+        recommended=verdict.plan,
+        kept=verdict.kept,
+        reason=verdict.reason,
+        changes=changes,
+        operating_time=now,
+        system=system,
+        fits=fits,
+        warnings=(*warnings, *goal.warnings),
+    )
+
+
+def _refitted(system: System) -> tuple[System, tuple[Fit, ...], list[str]]:
+    from ipso.analysis.fitting import fit_history
+
+    fits = {fit.name: fit for fit in fit_history(system).fits if fit.failures >= _FAILURES_TO_REFIT}
+    components = [
+        each.changed(weibull=Weibull(scale=fit.scale, shape=fit.shape))
+        if (fit := fits.get(each.name))
+        else each
+        for each in system.components
+    ]
+    warnings = []
+    if left := len(components) - len(fits):
+        warnings.append(
+            f"{left:,} of {len(components):,} components keep their Weibull parameters: "
+            f"refitting needs a fit to at least {_FAILURES_TO_REFIT} failures"
+        )
+    return system.changed(components=components), tuple(fits.values()), warnings
+
+
+def _least_change(
+    evaluator: Evaluator, remainder: Remainder, goal: Goal, seed: int, cancel: threading.Event | None
+) -> _Verdict:
+    """Keep all the adopted work if that will do; else its near part; else none."""
+    if unfit := remainder.why_unfit():
+        return _Verdict(goal.best, False, f"The adopted plan {unfit}; this is {goal.name}.")
+    system, close = evaluator.system, f"within {100 * goal.margin:g} % of {goal.name}"
+    timings = (False, True) if remainder.off_schedule else (False,)
+    revisions = [Revision(evaluator, remainder, in_step=in_step) for in_step in timings]
+
+    least = math.inf
+    for revision in revisions:
+        carried = revision.unchanged()
+        if revision.uncovered.any() or not goal.accepts(carried):
+            carried = revision.revised(
+                _far(revision, system) & (revision.schedule.codes == NONE), goal, seed, cancel
+            )
+        if goal.accepts(carried):
+            return _Verdict(carried, True, f"The adopted plan's work stays: it is feasible and {close}.")
+        least = min(least, goal.shortfall(carried))
+
+    fault = "would break a limit" if least == math.inf else f"is {100 * least:.3g} % worse than the best"
+    for part, open_slots in (("nearer work", _far), ("next stop", _after_next_stop)):
+        for revision in revisions:
+            carried = revision.revised(open_slots(revision, system), goal, seed, cancel)
+            if goal.accepts(carried):
+                reason = (
+                    f"The adopted plan {fault}; its {part} stays, and the rest is revised to come {close}."
+                )
+                return _Verdict(carried, False, reason)
+    return _Verdict(goal.best, False, f"The adopted plan {fault}; this is {goal.name}.")
+
+
+def _far(revision: Revision, system: System) -> Flags:
+    """The slots in the second half of the horizon, and those at and past the adopted plan's end."""
+    far: Flags = revision.tail | (revision.times >= system.horizon / 2)
+    return far
+
+
+def _after_next_stop(revision: Revision, system: System) -> Flags:
+    next_stop = revision.times[revision.schedule.codes != NONE].min(initial=system.horizon)
+    later: Flags = revision.times > next_stop + system.horizon * SAME_TIME
+    return later
