@@ -1,0 +1,159 @@
+"""`iga`: screen the components by UCCREM, then evolve a period and one repeated activity for each."""
+
+from functools import partial
+
+import numpy as np
+
+from ipso.errors import InputError
+from ipso.evaluation.compiling import Floats, Ints, Records
+from ipso.evaluation.figures import Schedule
+from ipso.evaluation.wear import NONE, REPLACE
+from ipso.model.front import StopReason
+from ipso.model.options import Settings
+from ipso.model.system import System
+from ipso.search.archive import Archive, shortfall
+from ipso.search.encoding import Candidate, Space
+from ipso.search.genetic_operators import GENE, best_first, crossover, mutate, random_population, tournament
+from ipso.search.genetic_screening import maintainable, screen
+from ipso.search.run import Run
+
+_DEFAULTS = {"crossover_rate": 0.9, "mutation_rate": 0.8, "crossover_mask": 0.3, "mutation_mask": 0.2}
+_POPULATION = 100
+_GENERATIONS = 300
+_PATIENCE = 50
+# A front has stalled when it gains less than this share, in both objectives, over `_PATIENCE` generations.
+_LEAST_GAIN = 0.01
+# Handing fewer genes than this to a thread costs more than scoring them.
+_GENES_PER_TASK = 2000
+
+
+def check(system: System) -> None:
+    if system.period.mode != "per_component":
+        raise InputError.at(
+            "period.mode",
+            "the iga method needs per_component periods, got common; "
+            "set mode: per_component with a step, or use the ipso method",
+        )
+
+
+def search(run: Run, starts: list[Candidate]) -> None:
+    check(run.space.system)
+    everything = maintainable(run.space)
+    if not len(everything):
+        return
+    kept = everything if run.options.settings.screening is False else screen(run.space)
+    reason = None
+    if len(kept) < len(everything):
+        reason = _evolve_screened(run, kept, starts)
+    # A budget or a stop limit can rule out every plan for the few, and yet allow one for all.
+    if reason is None:
+        reason = _evolve(run, everything, starts)
+    run.stop(reason)
+
+
+def _evolve_screened(run: Run, kept: Ints, starts: list[Candidate]) -> StopReason | None:
+    """Evolve plans that leave the other components alone. None if none is feasible."""
+    set_aside, run.archive = run.archive.members, Archive(run.archive.capacity)
+    run.offer(starts)
+    reason = _evolve(run, kept, starts)
+    if run.archive.members:
+        return reason
+    run.offer(set_aside)
+    return None
+
+
+def _evolve(run: Run, kept: Ints, starts: list[Candidate]) -> StopReason:
+    rates = _rates(run.options.settings)
+    population, scores = _survivors(*_scored(run, kept, _first_population(run, kept, starts)))
+    watch, last = _Stall(run), run.iteration + _GENERATIONS
+    for generation in run.iterations():
+        rng = run.rng()
+        parents = population[tournament(_POPULATION, rng)]
+        children = crossover(parents, rates["crossover_rate"], rates["crossover_mask"], rng)
+        mutate(children, rates["mutation_rate"], rates["mutation_mask"], run.space.grid, rng)
+        children, new_scores = _scored(run, kept, _novel(_legal(run.space, kept, children), population))
+        population, scores = _survivors(np.vstack([population, children]), np.vstack([scores, new_scores]))
+        if watch.has_stalled(least_violation=scores[0, 2]):
+            return "converged"
+        if generation == last and not run.options.max_iterations:
+            break
+    return "max_iterations"
+
+
+def _rates(settings: Settings) -> dict[str, float]:
+    return _DEFAULTS | settings.model_dump(include=set(_DEFAULTS), exclude_none=True)
+
+
+def _first_population(run: Run, kept: Ints, starts: list[Candidate]) -> Records:
+    """The most work, no work, the chromosomes nearest some earlier plans, and random ones."""
+    space, grid = run.space, run.space.grid
+    population = random_population(_POPULATION, len(kept), grid, run.rng(0))
+    population[0] = np.array((grid.shortest, REPLACE, True), dtype=GENE)
+    population[1] = np.array((grid.shortest, REPLACE, False), dtype=GENE)
+    population[2] = np.array((grid.longest, NONE, False), dtype=GENE)
+    for chromosome, start in zip(population[3:], starts[:: 1 + 2 * len(starts) // _POPULATION], strict=False):
+        chromosome["period"] = start.schedule.periods[kept]
+        chromosome["activity"] = start.schedule.codes.max(axis=1)[kept]
+        chromosome["stop_now"] = space.out_of_step(start.schedule)[kept]
+    return _legal(space, kept, population)
+
+
+def _legal(space: Space, kept: Ints, population: Records) -> Records:
+    """Lower each activity to an allowed one, and drop requests for a stop that cannot count, in place."""
+    population["activity"] = space.lowered[kept, population["activity"]]
+    population["stop_now"] &= space.may_stop_now(population["period"], space.since_work[kept])
+    return population
+
+
+def _novel(children: Records, population: Records) -> Records:
+    """The children that repeat neither a living chromosome nor each other."""
+    living = {chromosome.tobytes() for chromosome in population}
+    unique = {child.tobytes(): index for index, child in enumerate(children)}
+    return children[[index for key, index in unique.items() if key not in living]]
+
+
+def _schedule(space: Space, kept: Ints, chromosome: Records) -> Schedule:
+    genes = np.zeros(space.size, dtype=GENE)
+    genes[kept] = chromosome
+    working = genes["activity"] > NONE
+    periods = np.where(working, genes["period"], space.grid.longest)
+    schedule = space.empty(periods, genes["stop_now"] & working)
+    slots = np.arange(schedule.codes.shape[1])
+    np.multiply(genes["activity"][:, None], slots < schedule.slots[:, None], out=schedule.codes)
+    return schedule
+
+
+def _scored(run: Run, kept: Ints, population: Records) -> tuple[Records, Floats]:
+    """The chromosomes that were scored before any halt, with their cost, loss and violation."""
+    size = max(1, _GENES_PER_TASK // run.space.size)
+    batches = [population[start : start + size] for start in range(0, len(population), size)]
+    scores: list[tuple[float, float, float]] = []
+    for candidates in run.map(partial(_score_all, run.space, kept), batches):
+        run.offer(candidates)
+        scores.extend((each.cost, each.loss, each.violation) for each in candidates)
+    run.evaluations += len(scores)
+    return population[: len(scores)], np.array(scores).reshape(-1, 3)
+
+
+def _score_all(space: Space, kept: Ints, batch: Records) -> list[Candidate]:
+    return [space.score(_schedule(space, kept, chromosome)) for chromosome in batch]
+
+
+def _survivors(population: Records, scores: Floats) -> tuple[Records, Floats]:
+    order = best_first(*scores.T)[:_POPULATION]
+    return population[order], scores[order]
+
+
+class _Stall:
+    """Counts generations since the front last gained, or since the best chromosome neared feasibility."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._front, self._violation, self._since = run.archive.staircase, np.inf, run.iteration
+
+    def has_stalled(self, least_violation: float) -> bool:
+        front, generation = self._run.archive.staircase, self._run.iteration
+        nearer = least_violation < self._violation * (1 - _LEAST_GAIN)
+        if nearer or shortfall(self._front, front) > _LEAST_GAIN:
+            self._front, self._violation, self._since = front, least_violation, generation
+        return generation - self._since >= _PATIENCE

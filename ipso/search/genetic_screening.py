@@ -1,0 +1,42 @@
+"""The genetic planner's first stage: which components are worth maintaining."""
+
+from bisect import bisect_left
+
+import numpy as np
+
+from ipso.evaluation.compiling import Ints
+from ipso.evaluation.figures import FLOOR_TOLERANCE
+from ipso.evaluation.importance import Importance, log_per_cost, maintenance_costs, ranked
+from ipso.evaluation.wear import NONE, REPLACE
+from ipso.search.encoding import Space
+
+# The floor alone may ask for no component at all, which would leave no trade-off to search.
+_SHARE_KEPT = 0.9
+
+
+def maintainable(space: Space) -> Ints:
+    """The components on which some work is allowed."""
+    return np.flatnonzero(space.lowered[:, REPLACE] > NONE)
+
+
+def screen(space: Space) -> Ints:
+    """The top components by UCCREM: enough to hold nine tenths of its total, and to meet the floor."""
+    evaluator, candidates = space.evaluator, maintainable(space)
+    if len(candidates) < 2:
+        return candidates
+    areas = Importance(evaluator.parts, evaluator.tree).log_cumulative_rem(space.terms.horizon)
+    uccrem = log_per_cost(areas, maintenance_costs(evaluator.parts))[candidates]
+    order = ranked(uccrem)
+    candidates, uccrem = candidates[order], uccrem[order]
+
+    def meets_floor(count: int) -> bool:
+        schedule = space.heaviest(space.grid.shortest, stop_now=space.overdue)
+        schedule.codes[candidates[count:]] = NONE
+        return evaluator.figures(schedule).min_reliability >= space.terms.floor * (1 - FLOOR_TOLERANCE)
+
+    # Free work has an infinite UCCREM. It is kept, and the share is taken of the rest.
+    free, finite = int(np.isposinf(uccrem).sum()), uccrem[np.isfinite(uccrem)]
+    totals = np.cumsum(np.exp(finite - finite[:1]))
+    least = free + (1 + int(np.searchsorted(totals, _SHARE_KEPT * totals[-1])) if len(finite) else 0)
+    count = bisect_left(range(len(candidates)), True, lo=max(least, 1), key=meets_floor)
+    return np.sort(candidates[:count])
