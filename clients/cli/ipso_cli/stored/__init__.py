@@ -1,0 +1,1 @@
+"""What the commands for stored systems, runs and schedules share."""

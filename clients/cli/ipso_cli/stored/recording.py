@@ -1,0 +1,56 @@
+"""Sending events from a table or from options."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ipso.errors import Fault, InputError
+from ipso.files.options import ReadOptions
+from ipso_cli.failures import as_input_error
+from ipso_cli.stored.calling import Data
+from ipso_client import InvalidInputError
+
+if TYPE_CHECKING:
+    from ipso_api.v1.system_service_pb2 import RecordEventsResponse
+    from ipso_client import Client
+
+_EVENT_PLACE = re.compile(r"events\[(\d+)\](?:\.event)?\.?(\w*)")
+
+
+def record_table(
+    client: "Client", system: str, path: Path, options: ReadOptions, operating_time: float | None
+) -> "RecordEventsResponse":
+    from ipso.files.histories import read_events
+
+    names = [component.name for component in client.get_system(system).system.components]
+    table = read_events(path, options, names=names)
+    try:
+        return record(client, system, table.events, table.ids, operating_time)
+    except (InputError, InvalidInputError) as caught:
+        faults = [
+            Fault(
+                table.place(int(found[1]), found[2]) if (found := _EVENT_PLACE.fullmatch(place)) else place,
+                why,
+            )
+            for place, why in as_input_error(caught).faults
+        ]
+        raise InputError(faults, str(path)) from None
+
+
+def record(
+    client: "Client", system: str, events: list[Data], ids: list[str | None], operating_time: float | None
+) -> "RecordEventsResponse":
+    """An event with no id gets one from its content, so that sending it again adds nothing."""
+    from ipso.model.history import Event
+    from ipso_service.conversion import within
+    from ipso_service.store.event_ids import ids_from_content
+
+    checked = []
+    for index, event in enumerate(events):
+        with within(f"events[{index}]"):
+            checked.append(Event.from_dict(event))
+    entries = [
+        {"id": own or derived, "event": event.to_dict()}
+        for own, derived, event in zip(ids, ids_from_content(checked), checked, strict=True)
+    ]
+    return client.record_events(system, entries, operating_time=operating_time)

@@ -1,0 +1,193 @@
+"""Stored things as people read them. Times are in the local zone, and plans count from 1."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+
+from ipso_cli.output import amount, print_table, say, shares, warn
+from ipso_cli.stored.calling import Data
+
+_MOST_CHANGES_SHOWN = 20
+
+
+def when(stamp: str | None) -> str:
+    return f"{datetime.fromisoformat(stamp).astimezone():%Y-%m-%d %H:%M:%S %Z}" if stamp else ""
+
+
+def number(value: float | None) -> str:
+    return "" if value is None else amount(value).removesuffix(".00")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def print_facts(facts: Iterable[tuple[str, object]]) -> None:
+    known = [(name, value) for name, value in facts if value not in (None, "")]
+    width = max(len(name) for name, _ in known)
+    for name, value in known:
+        say(f"{name:<{width}}  {value}")
+
+
+def print_list(
+    headers: Sequence[str], rows: Sequence[Sequence[str]], if_none: str, right: Sequence[str] = ()
+) -> None:
+    """A table without the columns that are empty throughout."""
+    if not rows:
+        say(if_none)
+        return
+    used = [column for column in range(len(headers)) if any(row[column] for row in rows)]
+    left = [at for at, column in enumerate(used) if headers[column] not in right]
+    print_table(
+        [headers[column] for column in used], [[row[column] for column in used] for row in rows], left=left
+    )
+
+
+def search_summary(options: Data) -> str:
+    shown = {name: value for name, value in options.items() if name != "settings"}
+    shown |= {name: value for name, value in options.get("settings", {}).items() if name != "format_version"}
+    return ", ".join(
+        f"{name.replace('_', ' ')} {f'{value:g}' if isinstance(value, float) else value}"
+        for name, value in shown.items()
+    )
+
+
+def regeneration_summary(regeneration: Data | None) -> str:
+    from ipso.model.selection import Selection
+
+    if regeneration is None:
+        return ""
+    refit = ", after refitting" if regeneration["refit"] else ""
+    return f"{Selection.from_dict(regeneration['selection'])}, margin {regeneration['margin']:g}{refit}"
+
+
+def print_runs(runs: list[Data]) -> None:
+    headers = ("Run", "System", "Schedule", "Queued", "State", "Cost", "Availability", "Note")
+    print_list(headers, [_run_row(run) for run in runs], "No runs.", right=("Cost", "Availability"))
+
+
+def _run_row(run: Data) -> list[str]:
+    plan = run.get("recommendation", {}).get("plan")
+    figures = [amount(plan["cost"]), *shares([plan["availability"]])] if plan else ["", ""]
+    origin = [run["id"], run["system_name"], run.get("schedule_name", ""), when(run["create_time"])]
+    return [*origin, run["state"], *figures, run_note(run)]
+
+
+def run_note(run: Data) -> str:
+    """What a list should say of a run beside its state."""
+    if "error" in run:
+        line = str(run["error"]["message"]).splitlines()[0]
+        return line if len(line) <= 80 else f"{line[:77]}..."
+    changes = run.get("recommendation", {}).get("changes")
+    return "; ".join(filter(None, ("adopted" if run["adopted"] else "", changes and _work_summary(changes))))
+
+
+def print_run(run: Data) -> None:
+    as_of, attempts = run.get("as_of"), run["attempts"]
+    print_facts(
+        [
+            ("Run", run["id"]),
+            ("State", run["state"] + (", adopted" if run["adopted"] else "")),
+            (
+                "System",
+                f"{run['system_name']}, revision {run['system_revision']}, history {run['history_revision']}",
+            ),
+            ("As of", number(as_of) if isinstance(as_of, float) else as_of),
+            ("Schedule", run.get("schedule_name")),
+            ("Queued", when(run["create_time"])),
+            ("Ended", when(run.get("end_time"))),
+            ("Attempts", attempts if attempts > 1 else None),
+            ("Search", search_summary(run["options"])),
+            ("Recommends", regeneration_summary(run.get("regeneration"))),
+            ("Version", run.get("version")),
+            ("Progress", progress_summary(run) if "progress" in run else None),
+            ("Error", run.get("error", {}).get("message")),
+        ]
+    )
+    for warning in run["warnings"]:
+        warn(warning)
+    if "front" in run:
+        _print_figures(run)
+        _print_refits(run["refits"])
+        _print_recommendation(run["recommendation"])
+
+
+def progress_summary(run: Data) -> str:
+    if "progress" not in run:
+        return str(run["state"])
+    points = run["progress"]["points"]
+    found = (
+        f"{counted(len(points), 'plan')} from {amount(points[0]['cost'])}"
+        if points
+        else "no feasible plan yet"
+    )
+    return f"{run['progress']['seconds']:.1f} s, {found}"
+
+
+def _print_figures(run: Data) -> None:
+    plans, recommended = run["front"]["plans"], run["recommendation"]["plan_index"]
+    if recommended == len(plans):
+        plans = [*plans, run["recommendation"]["plan"]]
+    availabilities = shares([plan["availability"] for plan in plans])
+    marks = {"knee": run["front"]["knee"], "recommended": recommended}
+    rows = [
+        [
+            str(index + 1),
+            amount(plan["cost"]),
+            availabilities[index],
+            f"{plan['min_reliability']:.4f}",
+            str(plan["stops"]),
+            ", ".join(mark for mark, at in marks.items() if at == index),
+        ]
+        for index, plan in enumerate(plans)
+    ]
+    say()
+    headers = ("#", "Cost", "Availability", "Min. reliability", "Stops", "")
+    print_table(headers, rows, left=(5,), highlight=(recommended,))
+
+
+def _print_refits(refits: list[Data]) -> None:
+    if refits:
+        say()
+        rows = [
+            [
+                fit["component"],
+                number(fit["weibull"]["scale"]),
+                f"{fit['weibull']['shape']:.3f}",
+                str(fit["failures"]),
+            ]
+            for fit in refits
+        ]
+        print_table(("Refitted", "Scale", "Shape", "Failures"), rows)
+
+
+def _print_recommendation(recommendation: Data) -> None:
+    say()
+    say(f"Plan {recommendation['plan_index'] + 1} is recommended. {recommendation['reason']}")
+    changes = recommendation.get("changes")
+    if changes is None:
+        return
+    say(
+        f"Against the adopted plan: {_work_summary(changes)}; cost {changes['cost_change']:+,.2f}, "
+        f"availability {changes['availability_change']:+.4f}."
+    )
+    if not changes["adopted_feasible"]:
+        say("What remains of the adopted plan does not meet the system's limits over this horizon.")
+    if work := changes["work"][:_MOST_CHANGES_SHOWN]:
+        rows = [
+            [
+                job["component"],
+                job["activity"],
+                job["change"],
+                *(number(job.get(key)) for key in ("previous_time", "time")),
+            ]
+            for job in work
+        ]
+        say()
+        print_table(("Component", "Work", "Change", "Was due in", "Now due in"), rows, left=(0, 1, 2))
+    if (more := changes["added"] + changes["dropped"] + changes["moved"] - len(work)) > 0:
+        say(f"and {more:,} more; see --json")
+
+
+def _work_summary(changes: Data) -> str:
+    kinds = [f"{changes[kind]:,} {kind}" for kind in ("added", "dropped", "moved") if changes[kind]]
+    return ", ".join(kinds) or "no change of work"

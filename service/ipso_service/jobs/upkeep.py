@@ -1,0 +1,126 @@
+"""What DBOS leaves to its user: noticing dead workers, catching up on missed ticks, and tidying."""
+
+import threading
+import time
+from collections.abc import Callable
+from datetime import datetime, timedelta
+
+import structlog
+from prometheus_client import Gauge
+
+from ipso_service.jobs.queue import Queue
+from ipso_service.store import attempts, runs, schedules
+from ipso_service.store.database import Database, is_outage
+from ipso_service.store.tables import now
+
+log = structlog.get_logger(__name__)
+
+RUNS = Gauge("ipso_runs", "Stored runs in the whole database.", ["state"])
+
+_WORKER_LOCK = "worker-"
+# A database restart frees every lock. Live workers take theirs again within this time.
+_RELOCK_SECONDS = 5.0
+# DBOS drops a tick that it cannot write, or that falls just after a schedule is made.
+_MISSED_AFTER = timedelta(seconds=3)
+
+
+class Upkeep:
+    """Every process does this, so that any one survivor is enough."""
+
+    def __init__(self, database: Database, queue: Queue, worker: str) -> None:
+        self._database = database
+        self._queue = queue
+        self._worker = worker
+        self._sign_of_life = database.lock(_WORKER_LOCK + worker)
+        self._trust_locks_from = 0.0
+        self._stopping = threading.Event()
+        self._threads: list[threading.Thread] = []
+
+    def show_life(self) -> None:
+        """Must come before the first job is taken."""
+        self._sign_of_life.hold()
+
+    def start(self, *, count_runs: bool) -> None:
+        self.every(1, self._watch_workers)
+        self.every(1, self._catch_up)
+        self.every(5, self.publish_timetable)
+        self.every(10, self._tidy)
+        if count_runs:
+            self.every(5, self._count_runs)
+
+    def every(self, seconds: float, chore: Callable[[], None]) -> None:
+        def repeat() -> None:
+            while not self._stopping.is_set():
+                _try(chore)
+                self._stopping.wait(seconds)
+
+        self._threads.append(threading.Thread(target=repeat, name="upkeep", daemon=True))
+        self._threads[-1].start()
+
+    def stop(self, seconds: float) -> None:
+        self._stopping.set()
+        deadline = time.monotonic() + seconds
+        for thread in self._threads:
+            thread.join(max(0.0, deadline - time.monotonic()))
+
+    def leave(self) -> None:
+        """Let the other processes take over this one's jobs."""
+        self._sign_of_life.release()
+
+    def fire(self, schedule_number: int, due: datetime) -> None:
+        # The clock of the machine that ticked may be ahead of this one's.
+        with self._database.writing() as connection:
+            run_id = schedules.fire_if_due(connection, self._queue.enqueue, schedule_number, max(due, now()))
+        if run_id:
+            log.info("schedule fired", run=run_id)
+            self._queue.wake()
+
+    def on_tick(self, schedule_number: int, due: datetime) -> None:
+        """A tick that fails here stays due, and is caught up."""
+        _try(lambda: self.fire(schedule_number, due))
+
+    def publish_timetable(self) -> None:
+        """Our table is the truth. Whatever goes wrong here is put right the next time."""
+        _try(self._copy_timetable)
+
+    def _copy_timetable(self) -> None:
+        with self._database.reading() as connection:
+            timetable = schedules.timetable(connection)
+        self._queue.set_timetable(timetable)
+
+    def _catch_up(self) -> None:
+        moment = now()
+        with self._database.reading() as connection:
+            missed = schedules.due_by(connection, moment - _MISSED_AFTER)
+        for number in missed:
+            self.on_tick(number, moment)
+
+    def _watch_workers(self) -> None:
+        if not self._sign_of_life.hold():
+            self._trust_locks_from = time.monotonic() + _RELOCK_SECONDS
+        if time.monotonic() < self._trust_locks_from:
+            return
+        for worker in self._queue.busy_workers() - {self._worker}:
+            if not self._database.lock(_WORKER_LOCK + worker).is_held():
+                log.info("taking over from a worker that is gone", worker=worker)
+                self._queue.redeliver_jobs_of(worker)
+                with self._database.writing() as connection:
+                    attempts.take_from_dead(connection, worker)
+                self._queue.wake()
+
+    def _tidy(self) -> None:
+        self._queue.forget_ended_jobs()
+        self._database.forget_free_locks(_WORKER_LOCK)
+
+    def _count_runs(self) -> None:
+        with self._database.reading() as connection:
+            for state, count in runs.count(connection, runs.STATES).items():
+                RUNS.labels(state).set(count)
+
+
+def _try(chore: Callable[[], None]) -> None:
+    try:
+        chore()
+    except Exception as error:
+        if not is_outage(error):
+            log.exception("upkeep failed")

@@ -1,0 +1,1 @@
+"""What the service keeps, on SQLite or PostgreSQL. Functions work in the transaction they are given."""

@@ -1,0 +1,172 @@
+"""The record of what has happened to each system. Nothing in it is overwritten."""
+
+from collections.abc import Mapping, Sequence
+
+import sqlalchemy as sa
+
+from ipso.errors import InputError
+from ipso.model.base import tidy_name
+from ipso.model.history import Event
+from ipso.model.system import System
+from ipso_service.errors import AlreadyExistsError, NotFoundError
+from ipso_service.store import systems
+from ipso_service.store.event_ids import ids_from_content
+from ipso_service.store.histories import Events, check_events
+from ipso_service.store.paging import Page
+from ipso_service.store.records import News, label
+from ipso_service.store.systems import Data
+from ipso_service.store.tables import Row, events, now
+from ipso_service.store.tables import systems as systems_table
+
+_FIELDS = ("component", "kind", "date", "time", "meter")
+_IDS_A_QUERY = 5000
+_HAS_READING = events.c.time.is_not(None) | events.c.meter.is_not(None)
+
+
+def record(connection: sa.Connection, system_name: str, news: News) -> Data:
+    system = systems.find(connection, system_name, lock=True)
+    definition = systems.definition(connection, system.number, system.revision)
+    ids = [entry.id for entry in news.events]
+    fresh = _not_on_record(connection, system, ids, [entry.event for entry in news.events])
+    if fresh:
+        # Only a dated reading can contradict another event.
+        has_readings = any(
+            event.date and (event.time, event.meter) != (None, None) for event in fresh.values()
+        )
+        others = _live(connection, system, definition, _HAS_READING) if has_readings else {}
+        check_events(
+            definition, {**others, **fresh}, {key: f"events[{at}].event" for at, key in enumerate(ids)}
+        )
+    if news.operating_time is not None:
+        _set_operating_time(connection, system, definition, news.operating_time)
+    revision = _insert(connection, system, fresh)
+    return {"recorded": len(fresh), "repeated": len(ids) - len(fresh), "history_revision": revision}
+
+
+def take_from(connection: sa.Connection, system: Row, definition: System) -> None:
+    """Record the events of a new revision's own history, and check that it agrees with those on record."""
+    given = definition.history.events if definition.history else ()
+    ids = ids_from_content(given)
+    fresh = _not_on_record(connection, system, ids, given)
+    if others := _live(connection, system, definition):
+        places = {key: f"system.history.events[{at}]" for at, key in enumerate(ids)}
+        check_events(definition, {**others, **fresh}, places)
+    _insert(connection, system, fresh)
+
+
+def void(connection: sa.Connection, system_name: str, event_id: str, reason: str | None) -> Data:
+    system = systems.find(connection, system_name, lock=True)
+    which = (events.c.system_number == system.number, events.c.id == label(event_id, "event_id"))
+    row = connection.execute(sa.select(events).where(*which)).first()
+    if row is None:
+        raise NotFoundError(f"{system.name!r} has no event with the id {event_id!r}")
+    if row.voided_in is None:
+        values = {
+            "voided_in": _next_revision(connection, system),
+            "void_time": now(),
+            "void_reason": label(reason, "reason") if reason else None,
+        }
+        row = connection.execute(events.update().where(*which).values(values).returning(events)).one()
+    return _shown(row)
+
+
+def read_page(
+    connection: sa.Connection, system_name: str, component: str | None, include_voided: bool, page: Page
+) -> Data:
+    system = systems.find(connection, system_name)
+    query = sa.select(events).where(events.c.system_number == system.number)
+    if component:
+        # PostgreSQL cannot be asked for a NUL, which no name holds.
+        named = sa.false() if "\0" in component else events.c.component == tidy_name(component)
+        query = query.where(named)
+    if not include_voided:
+        query = query.where(events.c.voided_in.is_(None))
+    rows, token = page.read(connection, query, events, (system.number, component, include_voided))
+    return {"events": [_shown(row) for row in rows], "next_page_token": token}
+
+
+def at_revision(
+    connection: sa.Connection, number: int, revision: int, *only: sa.ColumnElement[bool]
+) -> Events:
+    """The events, by id, that stood at a history revision."""
+    query = sa.select(events.c.id, *(events.c[name] for name in _FIELDS)).where(
+        events.c.system_number == number,
+        events.c.recorded_in <= revision,
+        events.c.voided_in.is_(None) | (events.c.voided_in > revision),
+        *only,
+    )
+    return {row.id: _event(row) for row in connection.execute(query.order_by(events.c.number))}
+
+
+def latest_readings(connection: sa.Connection, system: Row, definition: System) -> list[float]:
+    """The latest operating time by each source that has one: reports, events' times and their meters."""
+    start_meter = (definition.history and definition.history.start_meter) or 0.0
+    latest = sa.select(sa.func.max(events.c.time), sa.func.max(events.c.meter) - start_meter)
+    live = (events.c.system_number == system.number, events.c.voided_in.is_(None))
+    readings = (system.operating_time, *connection.execute(latest.where(*live)).one())
+    return [max(reading, 0.0) for reading in readings if reading is not None]
+
+
+def _live(
+    connection: sa.Connection, system: Row, definition: System, *only: sa.ColumnElement[bool]
+) -> Events:
+    names = set(definition.names)
+    standing = at_revision(connection, system.number, system.history_revision, *only)
+    return {key: event for key, event in standing.items() if event.component in names}
+
+
+def _not_on_record(
+    connection: sa.Connection, system: Row, ids: Sequence[str], given: Sequence[Event]
+) -> Events:
+    known: dict[str, Event] = {}
+    for start in range(0, len(ids), _IDS_A_QUERY):
+        which = (events.c.system_number == system.number, events.c.id.in_(ids[start : start + _IDS_A_QUERY]))
+        known |= {row.id: _event(row) for row in connection.execute(sa.select(events).where(*which))}
+    fresh: dict[str, Event] = {}
+    for index, (key, event) in enumerate(zip(ids, given, strict=True)):
+        if key not in known:
+            if fresh.setdefault(key, event) != event:
+                raise InputError.at(f"events[{index}].id", f"{key!r} is given to two events; ids must differ")
+        elif known[key] != event:
+            raise AlreadyExistsError(
+                f"a different event has the id {key!r}, so nothing was recorded; "
+                "to correct that event, void it and record the right one under a new id"
+            )
+    return fresh
+
+
+def _insert(connection: sa.Connection, system: Row, fresh: Mapping[str, Event]) -> int:
+    if not fresh:
+        return int(system.history_revision)
+    revision = _next_revision(connection, system)
+    shared = {"system_number": system.number, "recorded_in": revision, "record_time": now()}
+    rows = [dict.fromkeys(_FIELDS) | event.to_dict() | shared | {"id": key} for key, event in fresh.items()]
+    connection.execute(events.insert(), rows)
+    return revision
+
+
+def _next_revision(connection: sa.Connection, system: Row) -> int:
+    revision: int = system.history_revision + 1
+    _change(connection, system, history_revision=revision)
+    return revision
+
+
+def _set_operating_time(connection: sa.Connection, system: Row, definition: System, time: float) -> None:
+    if definition.calendar:
+        raise InputError.at(
+            "operating_time", "is for systems without a calendar; give an event a meter reading instead"
+        )
+    _change(connection, system, operating_time=time)
+
+
+def _change(connection: sa.Connection, system: Row, **values: float) -> None:
+    connection.execute(systems_table.update().where(systems_table.c.number == system.number).values(values))
+
+
+def _event(row: Row) -> Event:
+    return Event.from_dict({name: getattr(row, name) for name in _FIELDS})
+
+
+def _shown(row: Row) -> Data:
+    data = {name: getattr(row, name) for name in ("id", "record_time", "void_time", "void_reason")}
+    return data | {"event": {name: getattr(row, name) for name in _FIELDS}}
