@@ -22,18 +22,20 @@ _WESTERN = (
     ("åæøé", "[æø][aáeéiíyýoě](?<!øy)(?<!øe)|[aáeéiíouyů][æø](?!k|l)"),
     ("áðéíóúýþæö", "^ð|[^aeiouyáéíóúýæörgf]ð|þ(?![aeiouyáéíóúýæörjv])|^[^ðþ]*$"),
 )
+# The byte of č is that of è, which stands where č does not.
+_LIKE_FRENCH = "[^aeiouyáéíóúýěrln]č[^aeiouyáéíóúýě]|.č[rcmsgv]"
 _CENTRAL = (
     ("ąćęłńóśźż", f"[ćńśź]{_VOWEL}|^[ąęń]|[ąę][aeiouy]|(?<!{_VOWEL})[ńź]$|(?<!{_VOWEL})ć(?!$|w)"),
-    ("áčďéěíňóřšťúůýž", f"(?<!{_VOWEL})ř(?!{_VOWEL})|(?<![bdfmnptv])ě|^ů|[qw]"),
-    ("áäčďéíľňóôšťúýž", "[qw]"),
+    ("áčďéěíňóřšťúůýž", f"(?<!{_VOWEL})ř(?!{_VOWEL})|(?<![bdfmnptv])ě|^ů|[qw]|{_LIKE_FRENCH}"),
+    ("áäčďéíľňóôšťúýž", f"[qw]|{_LIKE_FRENCH}"),
     ("áéíóöőúüű", "$^"),
-    ("čćđšž", "[qwxy]"),
+    ("čćđšž", f"[qwxy]|{_LIKE_FRENCH}"),
     ("ăâîşţ", "ăo|[qwy]"),
 )
 _TURKISH = (("çğıöşüâîû", "^ğ|[qwx]"),)
 _BALTIC = (
     ("ąčęėįšųūž", "[qwx]|.[ąęįų][^sžš]|^[ąęų]|č(?![eiėęįy])"),
-    ("āčēģīķļņšūž", f"[qwxy]|[āēīū]{_VOWEL}|(?<!{_VOWEL})ķ(?!{_VOWEL})"),
+    ("āčēģīķļņšūž", f"[qwxy]|{_LIKE_FRENCH}|[āēīū]{_VOWEL}|(?<!{_VOWEL})ķ(?!{_VOWEL})"),
     ("äöõüšž", "$^"),
 )
 _WORD = re.compile(r"[^\W\d_ºª²³¹¼½¾µ]+")
@@ -53,7 +55,7 @@ def sensible_readings(content: bytes, expected: Collection[str] = ()) -> dict[st
         with suppress(UnicodeDecodeError):
             decoded[encoding] = sample.decode(encoding)
     # The DOS and Mac pages keep their small letters in this range, and mimic the others outside it.
-    if not re.search(rb"[a-zA-Z][\x80-\x9f]|[\x80-\x9f][a-z]", sample):
+    if not re.search(rb"[a-zA-Z][\x80-\x9f]|[\x80-\x9f][a-z]|[a-zA-Z][\xa0-\xa4][a-z]", sample):
         decoded = {key: text for key, text in decoded.items() if key not in ("cp850", "mac_roman")}
     names = [name for name in expected if not name.isascii()][:_SAMPLE_PIECES]
     found = {encoding: sum(name in text for name in names) for encoding, text in decoded.items()}
@@ -63,7 +65,7 @@ def sensible_readings(content: bytes, expected: Collection[str] = ()) -> dict[st
     else:
         fitting = [encoding for encoding, text in decoded.items() if _TESTS[encoding](text)]
     # Korean uses the first half of the Chinese table. Much text that never leaves that half is not Chinese.
-    if "cp949" in fitting and len(set(re.findall("[가-힣]", decoded["cp949"]))) >= 16:
+    if "cp949" in fitting and len(set(re.findall("[가-힣]", decoded["cp949"]))) >= 12:
         fitting = ["cp949"]
     by_text = {decoded[encoding]: encoding for encoding in reversed(fitting)}
     return {encoding: text for text, encoding in reversed(by_text.items())}
@@ -88,7 +90,7 @@ def _is_latin(languages: tuple[tuple[str, str], ...], text: str) -> bool:
 
     words = _foreign_words(text)
     return words is not None and all(
-        (len(word) == 1 or re.search("[a-z]", word))
+        re.fullmatch(f"{_VOWEL}|č|(?=.*[a-z]).*(?:{_VOWEL}|[rl]).*", word)
         and any(is_spelt_in(word, *language) for language in languages)
         for word in (each.replace("İ", "i").lower() for each in words or ())
     )
@@ -105,13 +107,19 @@ def _is_alphabet(word_pattern: str, common: str, text: str) -> bool:
     )
 
 
+def _is_cyrillic(text: str) -> bool:
+    # Only an abbreviation has no vowel, and the signs and ы never start a word.
+    word = "(?![ъыь].)(?=.{1,4}$|.*[аеёиоуыэюяіїє])[а-яёіїєґўђјљњћџ]+"
+    return _is_alphabet(word, "оеаинтсрвлкпм", text)
+
+
 def _is_greek(text: str) -> bool:
     # A word in small letters has one accent, unless it is a single syllable.
     small = [
         word for word in _WORD.findall(text) if len(word) > 4 and not word.isascii() and not word.isupper()
     ]
     accented = all(len(re.findall("[άέήίόύώΐΰ]", word.lower())) == 1 for word in small)
-    return accented and _is_alphabet("[ά-ρσ-ώΐ]*[ά-ρτ-ώΐς]|.", "αοιετνσςηρκλ", text)
+    return accented and _is_alphabet("[ά-ία-ρσ-ώ]*[ά-ία-ςτ-ώ]|.", "αοιετνσςηρκλ", text)
 
 
 def _is_east_asian(standard: str, everyday: bytes, text: str) -> bool:
@@ -131,11 +139,9 @@ _TESTS: dict[str, Callable[[str], bool]] = {
     "cp1257": partial(_is_latin, _BALTIC),
     "cp850": partial(_is_latin, _WESTERN),
     "mac_roman": partial(_is_latin, _WESTERN),
-    "cp1251": partial(
-        _is_alphabet,
-        "(?![ъыь].)(?=.{1,4}$|.*[аеиоуыэюяіїє])[а-яёіїєґўђјљњћџ]+",
-        "оеаинтсрвлкпм",
-    ),
+    "cp1251": _is_cyrillic,
+    "cp866": _is_cyrillic,
+    "koi8_r": _is_cyrillic,
     "cp1253": _is_greek,
     "cp1255": partial(_is_alphabet, "[א-יכלמנסעפצקרשת]*[א-ךלםןסעףץקרשת]|.", "יוהמלארתבש"),
     "gbk": partial(_is_east_asian, "gb2312", rb"[\xa1-\xa3\xb0-\xd7]."),

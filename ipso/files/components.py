@@ -1,5 +1,6 @@
 """Components from a table, a row each, and the structure that its groups describe."""
 
+import unicodedata
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -7,7 +8,7 @@ from ipso.errors import InputError
 from ipso.files.columns import Measure, Numbers, read_cells, read_name
 from ipso.files.headers import Layout
 from ipso.files.numbers import DASHES, NO_VALUE_WORDS
-from ipso.files.tables import Table
+from ipso.files.tables import Table, listed
 from ipso.model.limits import MAX_COMPONENTS
 
 NAME_HEADERS = (
@@ -135,8 +136,8 @@ def _group(
     labels = read_cells(table, "group", read_name)
     rows: dict[str | int, list[int]] = {}
     for index, label in enumerate(labels):
-        key = " ".join(label.casefold().split())
-        rows.setdefault(index if key in _NO_GROUP else key, []).append(index)
+        key = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+        rows.setdefault(index if key in _NO_GROUP else key.rstrip("."), []).append(index)
     groups: dict[str, object] = {}
     members: list[object] = []
     for identity, indexes in rows.items():
@@ -149,6 +150,8 @@ def _group(
         members.append(block if len(units) > 1 else units[0])
         if label:
             groups[label] = members[-1]
+    if lone := [repr(label) for label, member in groups.items() if isinstance(member, str)]:
+        table.warn(f"a group of one unit has no redundancy; check the spelling of {listed(lone)}")
     return groups, members
 
 

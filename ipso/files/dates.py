@@ -82,6 +82,9 @@ def settle_dates(readings: dict[str, Readings], chosen: DateOrder | None) -> dic
     """One date for each text, in the order that fits them all. Raises `DateOrderError`."""
     undecided = {text: each for text, each in readings.items() if isinstance(each, dict)}
     orders = _fitting_orders(undecided.items(), chosen)
+    # No country writes the month first between points.
+    if orders == ["dmy", "mdy"] and all(re.match(r"\d+\.", text) for text in undecided):
+        orders = ["dmy"]
     if len(orders) > 1:
         for text, each in undecided.items():
             if len({each[order] for order in orders}) > 1:
@@ -125,9 +128,6 @@ def _read_day(text: str) -> Readings:
             days[order] = _date(year, month, day)
     if not days:
         raise ValueError(text)
-    # No country writes the month first between points, or the year last before 年.
-    if mark == "." and days.keys() == {"dmy", "mdy"} and len(third) == 4:
-        return {"dmy": days["dmy"]}
     return days["ymd"] if mark in "年년" and "ymd" in days else days
 
 

@@ -23,8 +23,10 @@ _RESPELT = str.maketrans({"−": "-", "–": "-", "’": "'", "٫": ",", "٬": "
 
 
 def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
-    # The second grouping is the Indian one: 1,30,000.
-    grouped = rf"[1-9]\d{{0,2}}([{thousands}' _])\d{{3}}(?:\1\d{{3}})*|[1-9]\d?(?:,\d\d)+,\d{{3}}"
+    grouped = rf"[1-9]\d{{0,2}}([{thousands}' _])\d{{3}}(?:\1\d{{3}})*"
+    if decimal == ".":
+        # Indian grouping: 1,30,000.
+        grouped += r"|[1-9]\d?(?:,\d\d)+,\d{3}"
     return re.compile(rf"(?:\d*|{grouped})(?:[{decimal}]\d+)?")
 
 

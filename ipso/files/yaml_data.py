@@ -61,7 +61,9 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> InputE
     if mark is None:
         return InputError.at("", f"not valid YAML: {error.problem}", source)
     line = "".join(text.splitlines()[mark.line : mark.line + 1])
-    if re.match(r"[ -]*\t", line):
+    if "nesting depth" in str(error.problem):
+        problem = f"it {TOO_DEEP}"
+    elif re.match(r"[ -]*\t", line):
         problem = "indent with spaces, not tabs"
     else:
         problem = str(error.problem)
@@ -99,7 +101,6 @@ class _Builder:
         self._anchors: dict[str, _Anchored | None] = {}
         self._documents: list[object] = []
         self._open = [_Open(self._documents, None, 0)]
-        self._last_scalar_end = -1
 
     def build(self, events: Iterable[Any]) -> object:
         handlers = {
@@ -129,34 +130,30 @@ class _Builder:
                 value in ("", "~") or (value in _NULL_WORDS and parent.key and parent.key not in _NAME_KEYS)
             ):
                 value = None
+                if parent.key and parent.key[0].isdigit():
+                    self._refuse_split_number(parent, event)
             self._add(value, event)
-            self._last_scalar_end = event.end_mark.index
         if event.anchor:
             self._anchors[event.anchor] = _Anchored(value, len(event.value) + 1, 0)
 
     def _take_key(self, parent: _Open, key: str, event: Any) -> None:
         line = event.start_mark.line + 1
-        if key[:1].isdigit() and self._is_split_number(parent, key, event):
-            parent.key, digits = next(reversed(parent.data.items()))
-            raise self._fault(
-                f"the comma splits {digits},{key} in two (line {line}); "
-                "write numbers with a decimal point and no thousands separator"
-            )
         parent.key = key
         if key in parent.key_lines:
             raise self._fault(repeated_key(parent.key_lines[key], line))
         parent.key_lines[key] = line
 
-    def _is_split_number(self, parent: _Open, key: str, event: Any) -> bool:
-        """Whether this key is the tail of a number such as 1,300 between braces."""
-        previous = next(reversed(parent.data.values()), None)
-        return (
-            event.start_mark.index == self._last_scalar_end + 1
-            and isinstance(previous, str)
-            and re.fullmatch(r"-?[\d.]+,[\d.]+", f"{previous},{key}") is not None
-            and event.end_mark.line == event.start_mark.line
-            and event.start_mark.column > len(previous)
-        )
+    def _refuse_split_number(self, parent: _Open, event: Any) -> None:
+        """Between braces, `scale: 1,300` is a scale of 1 and a key 300 with no value."""
+        key, previous = next(reversed(parent.data.items()), (None, None))
+        if isinstance(previous, str) and re.fullmatch(
+            r"-?[\d.]+,[\d.]+", number := f"{previous},{parent.key}"
+        ):
+            parent.key = key
+            raise self._fault(
+                f"the comma splits {number} in two (line {event.start_mark.line + 1}); "
+                "write numbers with a decimal point and no thousands separator"
+            )
 
     def _start(self, event: Any) -> None:
         if event.tag:

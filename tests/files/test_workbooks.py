@@ -1,0 +1,88 @@
+import datetime as dt
+import re
+import zipfile
+
+import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
+
+from ipso.files.histories import read_events
+from ipso.files.options import ReadOptions
+from tests.files.samples import SYSTEM, asset_rows, load_table, refusal, saved, saved_book, workbook
+
+
+def test_the_sheet_with_the_right_header_is_found(tmp_path):
+    rows = [["Assets"], [], *([None, *row] for row in asset_rows())]
+    book = workbook(Notes=[["name", "phone"], ["a", "b"]], Old=asset_rows()[:2], Assets=rows, Blank=[])
+    assert "('Old', 'Assets'); choose one with --sheet" in refusal(load_table, saved_book(tmp_path, book))
+    assert load_table(saved_book(tmp_path, book), sheet="assets") == SYSTEM
+    assert "has no sheet 'New'" in refusal(load_table, saved_book(tmp_path, book), sheet="New")
+    book["Old"].sheet_state = "hidden"
+    assert load_table(saved_book(tmp_path, book)) == SYSTEM
+
+
+def test_cells_are_read_as_the_spreadsheet_shows_them(tmp_path):
+    book = workbook(Assets=asset_rows())
+    sheet = book["Assets"]
+    sheet["A2"], sheet["A2"].number_format = 7, "000"
+    sheet["A3"] = CellRichText("fan ", TextBlock(InlineFont(b=True), "two"))
+    sheet["B2"], sheet["F2"] = "1 300", dt.timedelta(hours=26.5)
+    sheet["E2"].number_format = '#,##0.00 "days, my %"'
+    sheet["I1"], sheet["I2"], sheet["I2"].number_format, sheet["I3"] = "AGREE weight (%)", 0.5, "0%", 80
+    sheet["J1"], sheet["J2"] = "group", "both"
+    sheet.merge_cells("J2:J3")
+    system = load_table(saved_book(tmp_path, book))
+    first, second = system.components
+    assert system.structure.to_dict() == {"series": [{"parallel": ["007", "fan two"]}]}
+    assert (first.weibull.scale, first.replace.duration, first.replace.cost) == (1300, 26.5, 180)
+    assert (first.agree_weight, second.agree_weight) == (0.5, 0.8)
+
+
+def test_a_formula_counts_by_its_saved_result(tmp_path):
+    book = workbook(Assets=asset_rows())
+    book["Assets"]["D3"] = "=50*2"
+    words = "assets.xlsx, sheet 'Assets': row 3, column D (age): is a formula with no saved result"
+    assert words in refusal(load_table, saved_book(tmp_path, book))
+    assert (
+        load_table(
+            saved_book(tmp_path, book, lambda xml: re.sub("</f><v ?/>|</f><v></v>", "</f><v>100</v>", xml))
+        )
+        == SYSTEM
+    )
+
+
+def test_cells_and_rows_need_no_references(tmp_path):
+    path = saved_book(tmp_path, workbook(Assets=asset_rows()), lambda xml: re.sub(r' r="\w+"', "", xml))
+    assert load_table(path) == SYSTEM
+
+
+@pytest.mark.parametrize(
+    ("value", "words"), [("#DIV/0!", "error #DIV/0!"), (dt.date(2027, 8, 1), "got the date")]
+)
+def test_a_cell_that_is_no_number_is_refused(tmp_path, value, words):
+    book = workbook(Assets=asset_rows())
+    book["Assets"]["D2"] = value
+    assert words in refusal(load_table, saved_book(tmp_path, book))
+
+
+@pytest.mark.parametrize("epoch", [WINDOWS_EPOCH, MAC_EPOCH])
+def test_dates_count_from_the_workbooks_own_epoch(tmp_path, epoch):
+    dates = [dt.date(2027, 3, 4), dt.datetime(2027, 3, 4, 14, 30, 7)]
+    book = workbook(Log=[["component", "kind", "date"], *(["a", "service", date] for date in dates)])
+    book.epoch = epoch
+    assert [event["date"] for event in read_events(saved_book(tmp_path, book), ReadOptions()).events] == dates
+
+
+def test_what_is_not_a_sound_workbook_is_refused(tmp_path):
+    book = workbook(Assets=asset_rows())
+    whole = saved_book(tmp_path, book).read_bytes()
+    assert "is damaged" in refusal(load_table, saved(tmp_path, whole[:-200], "cut.xlsx"))
+    assert "is damaged" in refusal(load_table, saved_book(tmp_path, book, lambda xml: xml[:-30]))
+    assert "is damaged" in refusal(
+        load_table, saved_book(tmp_path, book, lambda xml: "<!DOCTYPE a []>" + xml)
+    )
+    assert "old .xls" in refusal(load_table, saved(tmp_path, b"\xd0\xcf\x11\xe0\xa1\xb1", "a.xls"))
+    with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("sheet.xml", bytes(64 * 2**20 + 1))
+    assert "unpacks to more than the limit of 64 MiB" in refusal(load_table, tmp_path / "big.xlsx")
