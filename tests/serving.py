@@ -12,6 +12,15 @@ from pathlib import Path
 from ipso_service.server import Server
 from ipso_service.servicers import planning
 from ipso_service.settings import ServerSettings
+from tests import synthetic
+
+QUICK = {"seed": 7, "max_iterations": 1, "settings": {"swarm_size": 2}}
+
+
+def endless_search():
+    """Arguments of a search that would outlast any test, and that has a feasible plan at once."""
+    system = synthetic.read_json("benchmarks/cases/plant-100.json")
+    return {"system": system, "threads": 1, "settings": {"swarm_size": 1000}}
 
 
 def running_server(*services, **settings):

@@ -11,6 +11,23 @@ from structlog.typing import EventDict, Processor
 from ipso.errors import Fault, InputError, IpsoError
 from ipso_service.settings import ServerSettings
 
+_STAMPS: list[Processor] = [
+    structlog.stdlib.add_log_level,
+    structlog.stdlib.add_logger_name,
+    structlog.processors.TimeStamper(fmt="iso"),
+    structlog.processors.format_exc_info,
+]
+
+
+def route_through_logging() -> None:
+    """Hand our events to the `logging` module. Left alone, structlog prints them all on standard output."""
+    to_logging = structlog.stdlib.ProcessorFormatter.wrap_for_formatter
+    structlog.configure(
+        processors=[structlog.stdlib.filter_by_level, *_STAMPS, to_logging],
+        logger_factory=structlog.stdlib.LoggerFactory(),
+        wrapper_class=structlog.stdlib.BoundLogger,
+    )
+
 
 def configure_logging(settings: ServerSettings) -> None:
     """Log as text on a terminal and as JSON lines elsewhere, unless the settings choose."""
@@ -24,25 +41,11 @@ def configure_logging(settings: ServerSettings) -> None:
 
     as_text = settings.log_format == "text" if settings.log_format else sys.stderr.isatty()
     renderer = structlog.dev.ConsoleRenderer(colors=False) if as_text else structlog.processors.JSONRenderer()
-    stamps: list[Processor] = [
-        structlog.stdlib.add_log_level,
-        structlog.stdlib.add_logger_name,
-        structlog.processors.TimeStamper(fmt="iso"),
-        structlog.processors.format_exc_info,
-    ]
-    structlog.configure(
-        processors=[
-            structlog.stdlib.filter_by_level,
-            *stamps,
-            structlog.stdlib.ProcessorFormatter.wrap_for_formatter,
-        ],
-        logger_factory=structlog.stdlib.LoggerFactory(),
-        wrapper_class=structlog.stdlib.BoundLogger,
-    )
+    route_through_logging()
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(
         structlog.stdlib.ProcessorFormatter(
-            foreign_pre_chain=stamps,
+            foreign_pre_chain=_STAMPS,
             processors=[structlog.stdlib.ProcessorFormatter.remove_processors_meta, scrub, renderer],
         )
     )

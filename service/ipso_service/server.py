@@ -12,7 +12,7 @@ from typing import Any, Self
 
 import grpc
 import structlog
-from grpc_health.v1 import health, health_pb2, health_pb2_grpc
+from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 import ipso
@@ -21,8 +21,10 @@ from ipso_api.transport import MAX_MESSAGE_BYTES, is_loopback
 from ipso_service import servicers
 from ipso_service.access import Doorkeeper, check_exposure, tls_credentials
 from ipso_service.gate import Gate
+from ipso_service.health import Health
 from ipso_service.host import Hook, Host, Register
 from ipso_service.interceptor import MOST_STREAMS, Interceptor
+from ipso_service.logs import route_through_logging
 from ipso_service.metrics import serve_metrics
 from ipso_service.settings import ServerSettings, split_address
 
@@ -64,6 +66,8 @@ class Server:
 
     def start(self) -> None:
         """Return once calls are served. Faulty settings are refused before anything slow is done."""
+        if not structlog.is_configured():
+            route_through_logging()
         settings = self._settings
         credentials = tls_credentials(settings)
         check_exposure(settings)
@@ -98,7 +102,7 @@ class Server:
     def _drain(self) -> None:
         host, drain_time = self.host, self._settings.drain_time
         _log.info("draining", searches=host.gate.running)
-        self._health.enter_graceful_shutdown()
+        self._health.close()
         host.stopping.set()
         ended = host.server.stop(drain_time + _SECONDS_TO_REPLY)
         with ThreadPoolExecutor(1) as meanwhile:
@@ -126,10 +130,10 @@ def _all_services() -> list[Register]:
     return [module.register for module in map(import_module, names) if hasattr(module, "register")]
 
 
-def _add_services(host: Host, services: Iterable[Register]) -> health.HealthServicer:
+def _add_services(host: Host, services: Iterable[Register]) -> Health:
     for register in services:
         register(host)
-    checker = health.HealthServicer()
+    checker = Health()
     health_pb2_grpc.add_HealthServicer_to_server(checker, host.server)
     # gRPC has no public way to list what has been added.
     server: Any = host.server

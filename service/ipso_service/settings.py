@@ -14,6 +14,8 @@ from ipso.errors import Fault, InputError
 from ipso.model.base import ANY_CASE
 
 _URL_PASSWORD = re.compile(r"(://[^\s:/]*:)(\S*)(?=@)")
+# In the setting itself, which may be mistyped, whatever stands between a colon and the last @.
+_OWN_PASSWORD = re.compile(r"(:(?!//))(.*)(?=@)")
 _KEYWORD_PASSWORD = re.compile(r"(password=)([^\s&]+)", re.IGNORECASE)
 _HIDDEN = "***"
 
@@ -112,7 +114,7 @@ class ServerSettings(BaseSettings):
 
     def _secrets(self) -> set[str]:
         url = self.database.get_secret_value() if self.database else ""
-        passwords = [found[2] for rule in (_URL_PASSWORD, _KEYWORD_PASSWORD) for found in rule.finditer(url)]
+        passwords = [found[2] for rule in (_OWN_PASSWORD, _KEYWORD_PASSWORD) for found in rule.finditer(url)]
         # Drivers take the part after an unescaped @ for the host, and name it in their errors.
         pieces = [piece for password in passwords for piece in password.split("@")]
         secrets = {*passwords, *pieces, *map(unquote, passwords), os.environ.get("PGPASSWORD", "")}

@@ -1,6 +1,7 @@
 """The `ipso` command."""
 
 import io
+import os
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -64,6 +65,8 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 
 def main() -> None:
+    # gRPC's core would otherwise write lines of its own among our messages and JSON logs.
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     for stream in (sys.stdout, sys.stderr):
         # A name that the console's code page lacks must not cost the user their result.
         if isinstance(stream, io.TextIOWrapper):

@@ -81,7 +81,7 @@ def search_on(client: "Client", system: System, options: SearchOptions, starts: 
 
 
 def _run(search: Search, system: System, options: SearchOptions, starts: Sequence[Plan]) -> Outcome:
-    """A cyclic system is searched twice, to learn what the restriction costs; the two share the time limit."""
+    """A cyclic system is searched twice, to learn what the restriction costs. The two share the time."""
     if system.cyclic and options.time_limit:
         options = options.changed(time_limit=options.time_limit / 2)
 

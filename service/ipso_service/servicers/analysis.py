@@ -70,8 +70,8 @@ class AnalysisCalls:
                 if progress.seconds > settings.max_run_time:
                     share = settings.max_run_time / (math.ceil(progress.total / threads) + 2)
                     raise OutOfTimeError(
-                        f"tuning passed the server's cap of {settings.max_run_time:g} s after {progress.done} of "
-                        f"{progress.total} searches; give each a time limit below {share:.2g} s"
+                        f"tuning passed the server's cap of {settings.max_run_time:g} s; "
+                        f"give each of its {progress.total} searches a time limit below {share:.2g} s"
                     )
                 send(pb.TuneResponse(progress=write(analysis_pb2.TuningProgress, asdict(progress))))
 
