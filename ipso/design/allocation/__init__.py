@@ -1,0 +1,1 @@
+"""Choosing the MTBF and MTTR of each component."""

@@ -1,0 +1,117 @@
+"""From points of the traced curve to the exact optimum nearby.
+
+The system's unavailability is linear in each component's, so one component's best choice, the others
+staying as they are, has a closed form.
+"""
+
+import math
+
+import numpy as np
+
+from ipso.design.allocation.blocks import Design, Plant
+from ipso.design.allocation.curves import Curve
+from ipso.design.allocation.parts import Choice
+from ipso.design.watch import Watch
+
+_MOST_STARTS = 4
+_MOST_SWEEPS = 200
+_PRICE_STEPS = 36
+_SWEEPS_PER_PRICE = 6
+_SETTLED = 1e-9
+
+
+def ratio(plant: Plant, design: Design) -> float:
+    return (1 - plant.unavailability(design)) / (plant.fixed_cost + plant.cost(design))
+
+
+def best_ratio(plant: Plant, curve: Curve, watch: Watch) -> Design:
+    """The design with the most availability per unit cost, climbing from the curve's highest peaks."""
+    ratios = (1 - curve.shares) / (plant.fixed_cost + curve.costs)
+    padded = np.pad(ratios, 1)
+    peaks = np.flatnonzero((ratios >= padded[:-2]) & (ratios >= padded[2:]))
+    starts = peaks[np.argsort(-ratios[peaks])[:_MOST_STARTS]]
+    climbed = [_climb(plant, curve.design(int(start)), watch) for start in starts]
+    return max(climbed, key=lambda design: ratio(plant, design))
+
+
+def cheapest_within(plant: Plant, curve: Curve, limit: float, watch: Watch) -> list[Design]:
+    """Cheap designs, from around where the curve meets it, whose unavailability is at most `limit`."""
+    meeting = min(int(np.searchsorted(-curve.shares, -limit)), len(curve.shares) - 1)
+    designs = [curve.design(meeting)]
+    if meeting > 0:
+        drop = float(curve.shares[meeting - 1] - curve.shares[meeting])
+        price = float(curve.costs[meeting] - curve.costs[meeting - 1]) / drop
+        for point in range(max(meeting - 2, 0), min(meeting + 2, len(curve.shares))):
+            if not watch.expired:
+                start = _onto_limit(plant, curve.design(point), limit)
+                designs += [start, _onto_limit(plant, _balance(plant, start, limit, price, watch), limit)]
+    return [design for design in designs if plant.unavailability(design) <= limit]
+
+
+def _climb(plant: Plant, design: Design, watch: Watch) -> Design:
+    """Dinkelbach's method: price unavailability at the design's own cost per unit of availability."""
+    for _ in range(_MOST_SWEEPS):
+        if watch.expired or (value := ratio(plant, design)) <= 0:
+            break
+        design, before = _sweep(plant, design, 1 / value, keep_mttr=False), design
+        if _alike(design, before):
+            break
+    return design
+
+
+def _balance(plant: Plant, design: Design, limit: float, price: float, watch: Watch) -> Design:
+    """Keep the MTTRs, and bisect on the price of unavailability until the MTBFs meet the limit."""
+    low, high, stride = 0.0, math.inf, 1.1
+    for _ in range(_PRICE_STEPS):
+        for _ in range(_SWEEPS_PER_PRICE):
+            if watch.expired:
+                return design
+            design, before = _sweep(plant, design, price, keep_mttr=True), design
+            if _alike(design, before):
+                break
+        low, high = (price, high) if plant.unavailability(design) > limit else (low, price)
+        if low and high < math.inf:
+            if high < low * (1 + 1e-6):
+                break
+            price = math.sqrt(low) * math.sqrt(high)
+        elif (stride := stride**2) > 1e6:
+            break
+        else:
+            price = price * stride if low else price / stride
+    return design
+
+
+def _onto_limit(plant: Plant, design: Design, limit: float) -> Design:
+    """Change the one component that brings the unavailability to the limit most cheaply."""
+    # Aiming a hair inside the limit keeps rounding from breaking it.
+    slack = limit * (1 - 1e-13) - plant.unavailability(design)
+    moves: list[tuple[float, int, Choice]] = []
+
+    def consider(index: int, slope: float) -> Choice:
+        part, now = plant.parts[index], design[index]
+        if slope > 0 and (allowed := part.unavailability(*now) + slack / slope) >= part.unavailability(
+            *part.finest
+        ):
+            choice = part.cheapest_at(min(allowed, 1.0))
+            moves.append((part.cost(*choice) - part.cost(*now), index, choice))
+        return now
+
+    plant.revise(design, consider)
+    if not moves:
+        return design
+    _, index, choice = min(moves)
+    return [*design[:index], choice, *design[index + 1 :]]
+
+
+def _sweep(plant: Plant, design: Design, price: float, *, keep_mttr: bool) -> Design:
+    def choose(index: int, slope: float) -> Choice:
+        return plant.parts[index].best_at_price(price * slope, design[index].mttr if keep_mttr else None)
+
+    return plant.revise(design, choose)
+
+
+def _alike(first: Design, second: Design) -> bool:
+    return all(
+        one.mttr == other.mttr and abs(one.mtbf - other.mtbf) <= _SETTLED * one.mtbf
+        for one, other in zip(first, second, strict=True)
+    )

@@ -1,0 +1,1 @@
+"""Multi-state networks with splitters: reliability, design and route length."""

@@ -1,0 +1,1 @@
+"""Choosing how many units of which option each subsystem gets."""
