@@ -1,0 +1,196 @@
+"""`ipso fit`: Weibull parameters from lifetimes or from a history."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ipso.errors import InputError
+from ipso_cli.connection import connect
+from ipso_cli.options import Force, Json, Server, Tls, TlsCa, Token, naming_flags, naming_source
+from ipso_cli.output import note, print_json, print_table, warn
+from ipso_cli.reading import SystemSource, reads_system
+
+if TYPE_CHECKING:
+    from ipso.analysis.fitting_models import Fitting
+    from ipso.files.drafts import Draft
+    from ipso.model.component import Weibull
+
+_DATA_HELP = (
+    "A table of lifetimes (time, event, and perhaps entry and component), or a system with a history."
+)
+
+
+def register(app: typer.Typer) -> None:
+    app.command("fit")(fit)
+
+
+@reads_system
+def fit(
+    source: Annotated[SystemSource, "DATA", _DATA_HELP],
+    confidence: Annotated[float, typer.Option(metavar="LEVEL", help="Level of the intervals.")] = 0.95,
+    write: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="SYSTEM", help="Put the fits into this system file, or its table of components."
+        ),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="With --write: change only this copy."),
+    ] = None,
+    component: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="With --write: change only this component. May be repeated."),
+    ] = None,
+    min_failures: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="With --write: leave out fits to fewer failures.")
+    ] = None,
+    force: Force = False,
+    as_json: Json = False,
+    server: Server = None,
+    token: Token = None,
+    tls_ca: TlsCa = None,
+    tls: Tls = False,
+) -> None:
+    """Estimate Weibull parameters from lifetimes or from a history."""
+    from ipso.analysis.fitting_models import FitOptions, Fitting
+    from ipso.files.fits import write_fits
+    from ipso.files.lifetimes import holds_lifetimes, read_lifetimes
+    from ipso.files.tables import listed
+
+    with naming_flags("confidence"):
+        FitOptions.from_dict({"confidence": confidence})
+    for flag, given in (("--output", output), ("--component", component), ("--min-failures", min_failures)):
+        if given and not write:
+            raise InputError.at(flag, "needs --write SYSTEM, to say which file to change")
+    draft = None if holds_lifetimes(source.path, source.options()) else source.draft()
+    if draft is None and source.history:
+        raise InputError.at("--history", f"needs a system, but {source.path} is a table of lifetimes")
+    data: Any = _system(draft) if draft else read_lifetimes(source.path, source.options())
+    target = _target(write, source, draft) if write else None
+    with naming_source(source.path):
+        if server:
+            from ipso_client import to_dict
+
+            request = {"system": data.to_dict()} if draft else {"lifetimes": data}
+            with connect(server, token, tls_ca, tls) as client:
+                fitting = Fitting.from_dict(to_dict(client.fit_weibull(**request, confidence=confidence)))
+        else:
+            from ipso.analysis.fitting import fit_weibull
+
+            fitting = fit_weibull(data, confidence=confidence)
+    written = None
+    if target:
+        pooled = draft is None and data[0]["component"] is None
+        parameters = _parameters(fitting, target, component or [], min_failures or 1, pooled=pooled)
+        path = write_fits(target, parameters, source.options(), output=output, overwrite=force)
+        written = f"Wrote the parameters of {listed(parameters)} to {path}."
+        if blank := [name for name in target.unfitted if name not in parameters]:
+            written += f" Still without any: {listed(blank)}."
+    if as_json:
+        print_json(fitting.to_dict())
+    else:
+        _print_fitting(fitting)
+    if written:
+        note(written)
+
+
+def _system(draft: "Draft") -> object:
+    """A fit needs neither earlier parameters nor a horizon."""
+    if draft.data.get("horizon") is None:
+        draft = replace(draft, data=draft.data | {"horizon": 1, "period": {}})
+    if draft.data.get("history") is None:
+        message = "has no history to fit; add one, or give --history and --as-of, or fit a table of lifetimes"
+        raise InputError.at("", message, draft.source)
+    return draft.build(blank_weibull={"scale": 1, "shape": 1})
+
+
+def _target(path: Path, source: SystemSource, draft: "Draft | None") -> "Draft":
+    from ipso.files import units
+    from ipso.files.fits import components_file
+    from ipso.files.lifetimes import LIFETIME_LAYOUT
+    from ipso.files.systems import read_draft
+    from ipso.files.tables import TableFile
+
+    if draft and path.resolve() in (source.path.resolve(), components_file(draft).resolve()):
+        return draft
+    overrides = {"time_unit": source.time_unit} if source.time_unit else None
+    target = read_draft(path, replace(source.options(), sheet=None), overrides=overrides)
+    if draft:
+        unit = str(draft.data.get("time_unit") or "hour")
+    else:
+        quiet = replace(source.options(), on_warning=lambda _: None)
+        heading = TableFile(source.path, quiet).header(LIFETIME_LAYOUT).known["time"]
+        unit = units.time_unit(heading.unit) or units.time_unit(heading.text) or ""
+    wanted = str(target.data.get("time_unit") or "hour")
+    if unit and (units.time_unit(unit) or unit) != (units.time_unit(wanted) or wanted):
+        message = f"has the time unit {wanted}, but that of {source.path} is {unit}; give both in one unit"
+        raise InputError.at("", message, str(path))
+    return target
+
+
+def _parameters(
+    fitting: "Fitting", target: "Draft", chosen: list[str], min_failures: int, *, pooled: bool
+) -> dict[str, "Weibull"]:
+    """What to write, by component. Lifetimes that name none give one fit, for each component chosen."""
+    from ipso.files.tables import listed
+    from ipso.model.base import suggestion, tidy_name
+    from ipso.model.component import Weibull
+
+    known = dict.fromkeys(target.names)
+    names = [tidy_name(name) for name in chosen] or list(known)
+    for name in names:
+        if name not in known:
+            raise InputError.at("--component", f"{target.source} has no {name!r}{suggestion(name, known)}")
+    if pooled and not chosen and len(names) > 1:
+        raise InputError.at("--component", "is required, since the lifetimes do not name their component")
+    fits = dict.fromkeys(names, fitting.fits[0]) if pooled else {fit.name: fit for fit in fitting.fits}
+    if strangers := [name for name in fits if name not in known]:
+        warn(f"{target.source} has no component named {listed(strangers)}{suggestion(strangers[0], known)}")
+    parameters = {
+        name: Weibull(scale=fit.scale, shape=fit.shape)
+        for name in names
+        if (fit := fits.get(name)) and fit.failures >= min_failures
+    }
+    if not parameters:
+        enough = f" to {min_failures} or more failures" if min_failures > 1 else ""
+        raise InputError.at("", f"is unchanged: there is no fit{enough} for {listed(names)}", target.source)
+    return parameters
+
+
+def _print_fitting(fitting: "Fitting") -> None:
+    from ipso.files.tables import listed
+
+    interval = f"{100 * fitting.confidence:g} % interval"
+    rows = [
+        [
+            fit.name,
+            f"{fit.failures:,}",
+            _figure(fit.scale),
+            _interval(fit.scale_low, fit.scale_high),
+            _figure(fit.shape),
+            _interval(fit.shape_low, fit.shape_high),
+        ]
+        for fit in fitting.fits
+    ]
+    print_table(["Component", "Failures", "Scale", interval, "Shape", interval], rows)
+    remarks = [(fit.name, warning) for fit in fitting.fits for warning in fit.warnings]
+    remarks += [(each.name, f"no fit: {each.reason}") for each in fitting.unfitted]
+    concerned: dict[str, list[str]] = {}
+    for name, remark in remarks:
+        concerned.setdefault(remark, []).append(name)
+    for warning in (
+        *(f"{listed(names)}: {remark}" for remark, names in concerned.items()),
+        *fitting.warnings,
+    ):
+        warn(warning)
+
+
+def _interval(low: float | None, high: float | None) -> str:
+    return f"{_figure(low or 0)} to {'inf' if high is None else _figure(high)}"
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if 1000 <= value < 1e9 else f"{value:#.4g}" if value else "0"
