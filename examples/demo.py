@@ -1,4 +1,4 @@
-"""Start a server, plan the published five-component machine through the Python client, and stop the server."""
+"""Start a server, plan the published machine through the Python client, and stop the server."""
 
 import json
 import os

@@ -12,7 +12,7 @@ import structlog
 from google.protobuf.message import DecodeError
 from grpc_status import rpc_status
 
-from ipso.errors import InputError
+from ipso.errors import InputError, IpsoError
 from ipso.model.limits import MAX_DEPTH
 from ipso_api.transport import MAX_MESSAGE_BYTES
 from ipso_service import metrics
@@ -130,7 +130,8 @@ def _observed(method: str, context: grpc.ServicerContext) -> Iterator[None]:
     except Exception as error:
         status = rpc_status.to_status(describe(error))
         code = status.code
-        if code is grpc.StatusCode.INTERNAL and not isinstance(error, grpc.RpcError):
+        abandoned = isinstance(error, IpsoError | grpc.RpcError) and not context.is_active()
+        if code is grpc.StatusCode.INTERNAL and not abandoned:
             _log.exception("call failed", method=method)
         context.abort_with_status(status)
     finally:

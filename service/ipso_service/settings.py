@@ -108,7 +108,7 @@ class ServerSettings(BaseSettings):
         """The text without the tokens, the database password, or any password in a URL."""
         for secret in sorted(self._secrets(), key=len, reverse=True):
             # A short password may well be part of an ordinary word.
-            pattern = re.escape(secret) if len(secret) >= 12 else rf"(?<![^\W_]){re.escape(secret)}(?![^\W_])"
+            pattern = re.escape(secret) if len(secret) >= 12 else rf"(?<!\w){re.escape(secret)}(?!\w)"
             text = re.sub(pattern, _HIDDEN, text)
         return _KEYWORD_PASSWORD.sub(rf"\1{_HIDDEN}", _URL_PASSWORD.sub(rf"\1{_HIDDEN}", text))
 

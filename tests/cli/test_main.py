@@ -52,6 +52,12 @@ def test_an_unforeseen_error_exits_1_without_a_traceback(monkeypatch):
     assert "Traceback" not in result.err
 
 
+def test_a_server_address_needs_a_port():
+    result = run_ipso("plan", synthetic.ROOT / "examples/machine-5.json", "--server", "localhost")
+    assert result.code == 2
+    assert "--server: must be HOST:PORT" in result.err
+
+
 def test_serve_refuses_a_port_in_use_and_a_bad_setting(monkeypatch, tmp_path):
     monkeypatch.setattr("ipso_service.logs.configure_logging", lambda settings: None)
     monkeypatch.setattr("sys.setswitchinterval", lambda seconds: None)

@@ -74,6 +74,11 @@ def test_data_may_hold_messages():
     assert system.components[0].weibull.scale == 3
 
 
+def test_an_engine_model_stands_for_its_data():
+    system = System.from_dict(MACHINE)
+    assert System.from_dict(over_the_wire(system_pb2.System, system)) == system
+
+
 def test_timestamps_are_iso_text():
     assert over_the_wire(Timestamp, "2027-01-04T07:00:00.25+01:00") == "2027-01-04T06:00:00.250000Z"
 

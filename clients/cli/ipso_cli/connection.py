@@ -1,9 +1,11 @@
 """Calling a server."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ipso_cli.options import naming_flags
+from ipso.errors import InputError
+from ipso_cli.options import DEFAULT_SERVER, naming_flags
 
 if TYPE_CHECKING:
     from ipso_client import Client
@@ -13,5 +15,7 @@ def connect(server: str, token: str | None, tls_ca: Path | None, tls: bool) -> "
     """A client for the `--server`, `--token`, `--tls-ca` and `--tls` options."""
     from ipso_client import Client
 
+    if not re.fullmatch(r"[^\s/]+:[0-9]{1,5}", server):
+        raise InputError.at("--server", f"must be HOST:PORT, such as {DEFAULT_SERVER}, got {server!r}")
     with naming_flags("token", "tls_ca"):
         return Client(server, token=token, tls=tls, tls_ca=tls_ca)

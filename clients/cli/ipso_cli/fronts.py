@@ -1,5 +1,7 @@
 """Showing fronts and plans. People count plans from 1."""
 
+import shutil
+import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -13,6 +15,7 @@ if TYPE_CHECKING:
 
 _FIGURES = ("Cost", "Preventive", "Corrective", "Availability", "Min. reliability", "Stops", "Period")
 _BAR_WIDTH = 10
+_WIDTH_FOR_COST_SPLIT = 105
 _WHY_STOPPED = {
     "converged": "converged",
     "exhausted": "tried every plan",
@@ -47,7 +50,11 @@ def print_front(front: "Front") -> None:
         [str(index + 1), *figures, f"{bar} knee" if index == knee else bar]
         for index, (figures, bar) in enumerate(zip(_figures(front.plans), _bars(front), strict=True))
     ]
-    print_table(("#", *_FIGURES, "Gain"), rows, left=(len(_FIGURES) + 1,), highlight=(knee,))
+    headers = ["#", *_FIGURES, "Gain"]
+    if sys.stdout.isatty() and shutil.get_terminal_size().columns < _WIDTH_FOR_COST_SPLIT:
+        for row in (headers, *rows):
+            del row[2:4]
+    print_table(headers, rows, left=(len(headers) - 1,), highlight=(knee,))
     say()
     if len(front) > 2 and knee > 0:
         first, best, last = (front.merit(front[index]) for index in (0, knee, -1))

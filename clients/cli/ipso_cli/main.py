@@ -12,8 +12,9 @@ import typer
 
 import ipso
 from ipso_cli import commands
-from ipso_cli.failures import FAILED, report_failure
+from ipso_cli.failures import report_failure
 
+_TYPER_CTRL_C = 130
 # Help lists these first, in the order a newcomer needs them.
 _FIRST = ("init", "check", "plan", "evaluate", "export", "fit", "importance", "tune")
 
@@ -57,8 +58,9 @@ def run(arguments: Sequence[str] | None = None) -> int:
     try:
         _build_app()(arguments, prog_name="ipso")
     except SystemExit as exit_:
-        # typer turns Ctrl-C into 130.
-        return exit_.code if exit_.code in (0, 2, 3) and isinstance(exit_.code, int) else FAILED
+        if exit_.code == _TYPER_CTRL_C:
+            return report_failure(ipso.IpsoError("interrupted"))
+        return int(exit_.code or 0)
     except Exception as error:
         return report_failure(error)
     return 0

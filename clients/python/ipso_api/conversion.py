@@ -54,7 +54,7 @@ def to_data(message: Message) -> Any:
 
 
 def from_data(message_type: type[AnyMessage], data: object) -> AnyMessage:
-    """A message from plain data, which may itself hold messages. A key whose value is None is left unset."""
+    """A message from plain data, which may hold messages and objects with `to_dict`. None is left unset."""
     if isinstance(data, message_type):
         return data
     return message_type(**_message_writer(message_type.DESCRIPTOR)(data))
@@ -140,6 +140,8 @@ def _message_writer(descriptor: _Descriptor) -> _Convert:
         if is_list or is_union:
             name = "items" if is_list else _union_member(descriptor, data)
             return {name: writers[name](data)}
+        if hasattr(data, "to_dict"):
+            data = data.to_dict()
         if not isinstance(data, dict | Mapping):
             raise _mismatch("a set of keys and values", data)
         fields = {}

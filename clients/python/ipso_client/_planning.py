@@ -1,6 +1,6 @@
 """The calls of PlanningService."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Protocol
 
@@ -98,7 +98,8 @@ def bare_plan(plan: Plan | Data) -> Plan | Data:
 
 
 def bare_plans(plans: Iterable[Plan | Data]) -> object:
-    return [bare_plan(plan) for plan in plans] if isinstance(plans, list | tuple) else plans
+    # Whatever is not a list of plans goes on unchanged, for the converter to refuse by name.
+    return list(map(bare_plan, plans)) if isinstance(plans, list | tuple | Iterator) else plans
 
 
 def _stop_search(search_id: str) -> Steps[service.StopSearchResponse]:

@@ -51,5 +51,7 @@ def serve(
     sys.setswitchinterval(0.001)
     with scrubbing_errors(settings), Server(settings) as server, stop_signal() as asked_to_stop:
         say(f"listening on {server.address}")
-        asked_to_stop.wait()
+        # A wait without a timeout misses a signal that lands on another thread.
+        while not asked_to_stop.wait(0.2):
+            pass
         server.stop()
