@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ipso.errors import InputError
-from ipso.files.columns import Measure, Numbers, read_cells, read_name
+from ipso.files.columns import read_cells, read_name
 from ipso.files.headers import Layout
+from ipso.files.measures import Measure, Numbers
 from ipso.files.numbers import DASHES, NO_VALUE_WORDS
 from ipso.files.tables import Table, listed
 from ipso.model.limits import MAX_COMPONENTS

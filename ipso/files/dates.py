@@ -36,6 +36,8 @@ _TIME_OF_DAY = re.compile(
     re.IGNORECASE,
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d.*)?|(?:19|20)\d{6}(?:T\d{4}.*)?", re.ASCII)
+# The usual form in exports, which need not take the slow way.
+_DAY_AND_CLOCK = re.compile(r"([\d/.-]{6,10}) (\d\d:\d\d(?::\d\d)?)", re.ASCII)
 _DIGITS = re.compile(r"(\d{1,4}) ?([-/. 年년]) ?(\d\d?) ?[-/. 月월] ?(\d{1,4}) ?[.日일]?")
 _FIRST_TWO_DIGIT_YEAR = 1969
 
@@ -56,18 +58,22 @@ def read_date(text: str) -> Readings:
     if _ISO.fullmatch(text):
         with suppress(ValueError):
             return dt.date.fromisoformat(text) if len(text) <= 10 else dt.datetime.fromisoformat(text)
+    if quick := _DAY_AND_CLOCK.fullmatch(text):
+        with suppress(ValueError):
+            return _at(_read_day(quick[1]), dt.time.fromisoformat(quick[2]))
     tidy = text[:100] if text.isascii() else unicodedata.normalize("NFKC", text[:100])
     tidy = " ".join(tidy.split())
     with suppress(ValueError):
         clock = _TIME_OF_DAY.search(tidy)
         day = _read_day(tidy[: clock.start()] if clock else tidy)
-        if clock is None:
-            return day
-        time = _time(clock)
-        if isinstance(day, dict):
-            return {order: dt.datetime.combine(each, time) for order, each in day.items()}
-        return dt.datetime.combine(day, time)
+        return _at(day, _time(clock)) if clock else day
     raise CellError(f"must be a date, such as 2027-03-04 or 2027-03-04 14:30, got {quoted(text)}")
+
+
+def _at(day: Readings, time: dt.time) -> Readings:
+    if isinstance(day, dict):
+        return {order: dt.datetime.combine(each, time) for order, each in day.items()}
+    return dt.datetime.combine(day, time)
 
 
 def read_time_of_day(text: str) -> dt.time:
@@ -99,6 +105,8 @@ def _fitting_orders(
     orders = [chosen] if chosen else list(_ORDERS)
     reason = f"--date-order is {chosen}"
     for text, each in undecided:
+        if len(orders) == 1 and orders[0] in each:
+            continue
         fitting = [order for order in orders if order in each]
         if not fitting:
             needed = " or ".join(_ORDERS[order] for order in each)

@@ -106,8 +106,10 @@ class Header:
 def _is_slip(word: str, known: str, key: str) -> bool:
     """One letter added, lost or changed, or two swapped; two such slips in a long word."""
     if len(known) < 5:
-        # Short words have innocent neighbours (page, rate), so only swapped and doubled letters count.
-        return known == fold(key) and len(known) > 2 and set(word) == set(known)
+        # Short words have innocent neighbours (page, rate), so only a swap, a doubling or a plural counts.
+        swaps = {known[:at] + known[at + 1] + known[at] + known[at + 2 :] for at in range(len(known) - 1)}
+        doublings = {known[: at + 1] + known[at:] for at in range(len(known))}
+        return known == key and len(known) > 2 and word in {*swaps, *doublings, f"{known}s"}
     matched = sum(block.size for block in difflib.SequenceMatcher(None, word, known).get_matching_blocks())
     return max(len(word), len(known)) - matched <= (2 if len(known) > 12 else 1)
 
@@ -168,6 +170,8 @@ def _take_units_row(header: Header, cells: Sequence[Cell]) -> None:
     texts = {key: _text_at(cells, heading.position) for key, heading in header.known.items()}
     units = {key: text.strip("()[] ") for key, text in texts.items()}
     filled = [key for key in texts if texts[key] not in DASHES]
-    if filled and all(is_unit(units[key]) or _BRACKETED.fullmatch(texts[key]) for key in filled):
+    # Every row of data has a number or a date in it, and a row of units has none.
+    wordy = not any(re.search("[1-9]", text) for text in texts.values())
+    if wordy and any(is_unit(units[key]) or _BRACKETED.fullmatch(texts[key]) for key in filled):
         header.height = 2
         header.known |= {key: header.known[key]._replace(unit=units[key]) for key in filled}

@@ -6,11 +6,12 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ipso.files.columns import Measure, Numbers, read_cells, read_dates, read_name, read_words
+from ipso.files.columns import read_cells, read_dates, read_name, read_words
 from ipso.files.components import NAME_HEADERS
 from ipso.files.dates import read_date, read_time_of_day
 from ipso.files.grids import Cell, CellError, cell_text
 from ipso.files.headers import Layout, fold
+from ipso.files.measures import Measure, Numbers
 from ipso.files.numbers import DASHES
 from ipso.files.options import ReadOptions
 from ipso.files.tables import Table, TableFile, listed
@@ -95,7 +96,9 @@ def read_events(
 def _work_done(table: Table, meanings: Mapping[str, str]) -> tuple[Table, list[str]]:
     """The rows that changed a component's wear, and the kind of each."""
     statuses = read_cells(table, "status", lambda cell: fold(cell_text(cell)))
-    kinds = read_words(table, "kind", meanings, "service, repair, replace or failure")
+    kinds = read_words(
+        table, "kind", meanings, "service, repair, replace or failure, or be listed under `kinds`"
+    )
     kept: list[int] = []
     skipped: Counter[str] = Counter()
     for index, (kind, status) in enumerate(zip(kinds, statuses, strict=True)):
@@ -131,7 +134,7 @@ def _loosely(name: str) -> str:
 
 
 def _take_dates(table: Table) -> tuple[Table, list[Any]]:
-    """Each row's date, and the table without its `time` column if that holds dates or times of day."""
+    """Each row's date, and the table without its `time` column unless that holds operating times."""
     first = next((cell for cell in table.columns.get("time", ()) if cell_text(cell) not in DASHES), "")
     if "date" not in table.columns and _is_date(first):
         table = replace(table, headings=table.headings | {"date": table.headings["time"]})
@@ -140,7 +143,11 @@ def _take_dates(table: Table) -> tuple[Table, list[Any]]:
         pairs = zip(read_dates(table, "date"), read_cells(table, "time", _time_of_day), strict=True)
         dates = [dt.datetime.combine(date, time) if date and time else date for date, time in pairs]
     else:
-        return table, _without_midnights(read_dates(table, "date"))
+        dates = read_dates(table, "date")
+        if "time" not in table.columns or not table.headings["time"].rank or not all(dates):
+            return table, _without_midnights(dates)
+        # In exported work orders this column counts from the day of planning, not from the start.
+        table.warn(f"ignored the column {table.headings['time'].text!r}; to override dates, name it 'time'")
     columns = {key: cells for key, cells in table.columns.items() if key != "time"}
     return replace(table, columns=columns), _without_midnights(dates)
 

@@ -6,9 +6,10 @@ from itertools import islice
 from typing import Any
 
 from ipso.errors import Fault, InputError
-from ipso.files.columns import Measure, Numbers, read_cells, read_name, read_words
+from ipso.files.columns import read_cells, read_name, read_words
 from ipso.files.components import COMPONENT_LAYOUT
 from ipso.files.headers import Layout
+from ipso.files.measures import Measure, Numbers
 from ipso.files.options import ReadOptions
 from ipso.files.tables import Table, TableFile, is_document_name
 from ipso.files.text import FilePath

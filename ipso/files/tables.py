@@ -176,9 +176,9 @@ def _check_header(header: Header, grid: Grid, source: str) -> None:
 
 def _table(path: Path, grid: Grid, header: Header, options: ReadOptions) -> Table:
     header_row, header_cells = grid.rows[header.index]
-    body, notes = _without_footer(grid.rows[header.index + header.height :], header)
+    body, notes = _without_footer(grid.rows[header.index + header.height :])
     # Printed reports repeat the header on each page.
-    body = [row for row in body if row[1] != header_cells and not _is_comment(row[1])]
+    body = [row for row in body if row[1] != header_cells and not _is_filler(row[1])]
     if grid.separator:
         _check_widths(body, max(len(header_cells), _width(header)), grid.separator, str(path))
     columns = {
@@ -201,18 +201,23 @@ def _width(header: Header) -> int:
     return 1 + max(each.position for each in (*header.known.values(), *header.unknown))
 
 
-def _is_comment(cells: Sequence[Cell]) -> bool:
+def _is_filler(cells: Sequence[Cell]) -> bool:
+    """Whether a row is a comment, a code fence or a rule of dashes."""
     first = cells[0]
-    return isinstance(first, str) and first.startswith(("# ", "```")) and not any(map(cell_text, cells[1:]))
+    if not isinstance(first, str) or first[:1].isalnum():
+        return False
+    if first.startswith(("# ", "```")):
+        return not any(map(cell_text, cells[1:]))
+    return all(isinstance(cell, str) and not cell.strip(" -–—=:") for cell in cells)
 
 
-def _without_footer(body: list[Row], header: Header) -> tuple[list[Row], list[Row]]:
+def _without_footer(body: list[Row]) -> tuple[list[Row], list[Row]]:
     """Split off a row of totals, and remarks that an empty row sets apart."""
     end = len(body)
     for index in range(len(body) - 1, max(0, len(body) - 10), -1):
         number, cells = body[index]
         texts = [text for cell in cells if (text := cell_text(cell))]
-        if any(_TOTAL.fullmatch(text.casefold()) for text in texts) and _sums_up(texts, header):
+        if any(_TOTAL.fullmatch(text.casefold()) for text in texts) and _sums_up(texts):
             end = index
         elif len(texts) > 1 or (texts and " " not in texts[0]):
             break
@@ -221,9 +226,9 @@ def _without_footer(body: list[Row], header: Header) -> tuple[list[Row], list[Ro
     return body[:end], body[end:]
 
 
-def _sums_up(texts: list[str], header: Header) -> bool:
+def _sums_up(texts: list[str]) -> bool:
     """A row of totals has no word but its label."""
-    return sum(fold(text).isalpha() for text in texts) == 1 and len(texts) <= _width(header) + 1
+    return sum(fold(text).isalpha() for text in texts) == 1
 
 
 def _check_widths(body: list[Row], width: int, separator: str, source: str) -> None:

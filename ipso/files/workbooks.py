@@ -11,15 +11,15 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from itertools import islice
 from typing import NamedTuple
-from xml.etree.ElementTree import Element, ParseError, XMLPullParser, fromstring
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser, fromstring
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils.cell import column_index_from_string, range_boundaries
-from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 from openpyxl.utils.escape import unescape
 
 from ipso.errors import InputError
@@ -30,6 +30,8 @@ from ipso.model.limits import MAX_BYTES
 _CHUNK_BYTES = 1 << 15
 # No table is this wide, and a stray cell far to the right must not make every row long.
 _MOST_COLUMNS = 512
+# Excel counts a 29 February 1900, and no maintenance record is that old.
+_LAST_DOUBTFUL_DAY = 60
 _MERGED_RANGE = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
 _EAST_ASIAN_DATE_FORMATS = frozenset((*range(27, 32), *range(34, 37), *range(50, 59)))
 _UNCALCULATED = Broken("is a formula with no saved result; open the workbook in a spreadsheet and save it")
@@ -88,21 +90,26 @@ class Workbook:
             links[link.attrib["Id"]] = links[link.attrib["Type"].rpartition("/")[2]] = target
         return links
 
-    def _elements(self, part: str, name: str) -> Iterator[Element]:
-        """Each element of this name, emptied after use to keep memory flat."""
-        parser: XMLPullParser[Element] = XMLPullParser()
-        ending = f"}}{name}"
+    def _children(self, part: str, parent_path: str) -> Iterator[Element]:
+        """The children of one element, dropped as they are read to keep memory flat."""
+        # A pull parser would make an event of every cell and value; this lets C build whole rows.
+        builder = TreeBuilder()
+        holder = builder.start("holder", {})
+        parser = XMLParser(target=builder)
+        parent = None
         with self._archive.open(part) as stream:
             while chunk := stream.read(_CHUNK_BYTES):
                 parser.feed(_without_entities(chunk))
-                for *_, element in parser.read_events():
-                    if isinstance(element, Element) and element.tag.endswith(ending):
-                        yield element
-                        element.clear()
+                parent = holder.find(parent_path) if parent is None else parent
+                if parent is not None:
+                    yield from parent[:-1]
+                    del parent[:-1]
         parser.close()
+        parent = holder.find(parent_path)
+        yield from () if parent is None else parent
 
     def _shared_strings(self, part: str | None) -> list[str]:
-        return [_rich_text(item) for item in self._elements(part, "si")] if part else []
+        return [_rich_text(item) for item in self._children(part, "{*}sst")] if part else []
 
     def _number_styles(self, part: str | None, epoch: dt.datetime) -> dict[str, Callable[[str], Cell]]:
         """For each style, what a number in it stands for."""
@@ -119,7 +126,7 @@ class Workbook:
 
     def _rows(self, sheet: Sheet) -> Iterator[tuple[int, list[Cell]]]:
         number = 0
-        for row in self._elements(sheet.part, "row"):
+        for row in self._children(sheet.part, "*/{*}sheetData"):
             number = int(row.get("r") or number + 1)
             value_tag = row.tag.removesuffix("row") + "v"
             cells: list[Cell] = []
@@ -185,21 +192,19 @@ def _rich_text(item: Element) -> str:
 def _number_style(code: str, epoch: dt.datetime) -> Callable[[str], Cell]:
     bare = re.sub(r'"[^"]*"|\\.|\[[^\]hms]*\]|\[\$[^\]]*\]', "", code)
     if is_date_format(code):
-        return cache(partial(_moment, epoch) if re.search("[dy]|mmm", bare, re.IGNORECASE) else _span)
+        return partial(_moment, epoch) if re.search("[dy]|mmm", bare, re.IGNORECASE) else _span
     if "%" in bare:
         return Percent
     return partial(_code, len(code)) if re.fullmatch("00+", code) else float
 
 
 def _moment(epoch: dt.datetime, text: str) -> Cell:
-    try:
-        moment = from_excel(float(text), epoch)
-    except (OverflowError, ValueError):
-        moment = None
-    if not isinstance(moment, dt.datetime):
-        return Broken(f"is formatted as a date, but {text} is not one")
-    moment = (moment + dt.timedelta(milliseconds=500)).replace(microsecond=0)
-    return moment.date() if moment.time() == dt.time() else moment
+    with suppress(OverflowError, ValueError):
+        days, seconds = divmod(round(float(text) * 86400), 86400)
+        if days > _LAST_DOUBTFUL_DAY:
+            moment = epoch + dt.timedelta(days, seconds)
+            return moment if seconds else moment.date()
+    return Broken(f"is formatted as a date, but {text} is not one")
 
 
 def _span(text: str) -> Cell:

@@ -106,3 +106,9 @@ def test_dates_in_a_system_file_are_settled_together(tmp_path):
     path = saved(tmp_path, text % "2027-03-25", "a.yaml")
     assert "a.yaml: history.as_of: '06/07/2027' is ambiguous" in refusal(ipso.load, path)
     assert ipso.load(path, date_order="mdy").history.as_of == dt.date(2027, 6, 7)
+
+
+def test_exported_work_orders_are_placed_by_their_dates(tmp_path):
+    text = "id,component,activity,start,end,operating_time,item\nwo-1,pump,replace,2027-03-04,2027-03-05,10,7"
+    found = events(tmp_path, text, warnings=[])
+    assert found == [{"component": "pump", "kind": "replace", "date": "2027-03-04"}]

@@ -18,6 +18,7 @@ SAME = {
     "trailing separators": ASSETS.replace("\n", ",\n"),
     "other headers": "Asset Tag,η (h),Weibull Beta,Age in hours,Replacement Cost [$],replace.duration,"
     f'failureCostUSD,"MTTR,\nh"{BODY}',
+    "a rule of dashes": f"{HEADER}\n,-,-----,{BODY}",
     "units row": f"{HEADER}\n,h,-,(hours),$,h,$,h{BODY}",
     "two header rows": f",Weibull,,,Replace,,Corrective,\n"
     f"name,scale,shape,age,cost,duration,cost,duration{BODY}",
