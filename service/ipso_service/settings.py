@@ -1,5 +1,6 @@
 """A server's settings, from flags or from IPSO_* environment variables."""
 
+import codecs
 import os
 import re
 from functools import cached_property
@@ -41,7 +42,7 @@ Address = Annotated[str, AfterValidator(_checked_address)]
 
 
 class ServerSettings(BaseSettings):
-    """A flag wins over the environment. docs/command-line.md explains each setting."""
+    """A flag wins over the environment. docs/deployment.md explains each setting."""
 
     model_config = SettingsConfigDict(
         env_prefix="IPSO_", frozen=True, allow_inf_nan=False, hide_input_in_errors=True
@@ -101,7 +102,12 @@ class ServerSettings(BaseSettings):
             return None
         text = inline.get_secret_value() if inline else ""
         if path is not None:
-            text += " " + read_secret_file(path, f"{kind}_token_file").decode("utf-8-sig", errors="replace")
+            content = read_secret_file(path, f"{kind}_token_file")
+            # PowerShell's `>` writes UTF-16.
+            encoding = (
+                "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+            )
+            text += " " + content.decode(encoding, errors="replace")
         return text.replace(",", " ").split()
 
     def scrub(self, text: str) -> str:

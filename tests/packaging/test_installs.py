@@ -49,7 +49,6 @@ def test_both_distributions_carry_the_same_version():
 def test_init_then_plan_once_installed(source, tmp_path):
     scripts = install(wheel_of(ROOT, tmp_path) if source == "wheel" else f"git+{ROOT.as_uri()}", tmp_path)
     (home := tmp_path / "empty").mkdir()
-    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
     run(scripts / "ipso", "init", cwd=home)
     (system,) = home.glob("*.yaml")
     plan = [
@@ -62,11 +61,7 @@ def test_init_then_plan_once_installed(source, tmp_path):
         "report.html",
         "--json",
     ]
-    # Compiling once from an installed copy is proof enough; the other copy is interpreted.
-    quick = {} if source == "wheel" else {"NUMBA_DISABLE_JIT": "1"}
-    front = json.loads(
-        run(*plan, *([] if source == "wheel" else ["--method", "classic"]), cwd=home, **cache, **quick)
-    )
+    front = json.loads(run(*plan, cwd=home, NUMBA_CACHE_DIR=str(tmp_path / "kernels")))
     assert front["plans"][0]["feasible"]
     assert (home / "report.html").stat().st_size
 

@@ -143,8 +143,9 @@ def test_tls_and_tokens_from_client_and_command(pki, tls, monkeypatch):
         assert run_ipso(*evaluate).code == 0
 
 
-def test_a_token_file_may_hold_several(tmp_path):
-    (tmp_path / "tokens").write_text(f"{WRITER}\r\n{READER}\r\n", encoding="utf-8-sig")
+@pytest.mark.parametrize("encoding", ["ascii", "utf-8-sig", "utf-16"])
+def test_a_token_file_may_hold_several(tmp_path, encoding):
+    (tmp_path / "tokens").write_text(f"{WRITER}\r\n{READER}\r\n", encoding=encoding)
     doorkeeper = Doorkeeper(ServerSettings.load(read_write_token_file=tmp_path / "tokens"))
     assert doorkeeper.wants_tokens
     for token in (WRITER, READER):
