@@ -74,6 +74,11 @@ def regenerate(
     if remainder:
         verdict = _least_change(evaluator, remainder, goal, front.seed, cancel)
         changes = changes_from(remainder, verdict.plan, evaluator)
+        if verdict.kept and changes.dropped:
+            reason = (
+                "The adopted plan's work stays, but for jobs that no longer fit the system or its horizon."
+            )
+            verdict = _Verdict(verdict.plan, False, reason)
     return Regeneration(
         front=front,
         recommended=verdict.plan,

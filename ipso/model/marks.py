@@ -26,6 +26,7 @@ class Mark(NamedTuple):
 
 def event_marks(history: History, days: Days | None, names: Collection[str]) -> list[Mark]:
     marks = []
+    last_day = as_of_mark(history, days).day or 0.0
     day_of: dict[tuple[dt.date, int], float] = {}
     for index, event in enumerate(history.events):
         if event.component not in names:
@@ -38,7 +39,9 @@ def event_marks(history: History, days: Days | None, names: Collection[str]) -> 
             # The two 02:30s of an autumn night compare equal.
             key = (event.date, getattr(event.date, "fold", 0))
             if (day := day_of.get(key)) is None:
-                day = day_of[key] = _event_day(event.date, history, days, f"history.events[{index}].date")
+                day = day_of[key] = _event_day(
+                    event.date, history, days, last_day, f"history.events[{index}].date"
+                )
         time = event.time if event.meter is None else _metered(history, event.meter, event.time, index)
         marks.append(Mark(day, time, index))
     return marks
@@ -67,7 +70,7 @@ def check_readings(history: History, days: Days, dated: list[Mark]) -> None:
                 _time_place(history, index),
                 f"runs backwards: {_reading(history, index):.10g} is less than the "
                 f"{_reading(history, last):.10g} of {earlier.date}; "
-                "all readings must be of the system's one meter",
+                "readings must all be of the system's one meter, so leave out those of single components",
             )
         unanchored = last is None and history.start_meter is None and "meter" in _time_place(history, index)
         fastest = days.full_day or (_IMPLAUSIBLE_USE * days.operating_rate if unanchored else math.inf)
@@ -94,9 +97,15 @@ def late_event_error(history: History, index: int, time: float, now: float) -> F
     )
 
 
-def _event_day(date: dt.date, history: History, days: Days | None, place: str) -> float:
+def _event_day(date: dt.date, history: History, days: Days | None, last_day: float, place: str) -> float:
     day = _day(date, days, place)
-    if days and isinstance(history.as_of, dt.date) and _is_after(date, history.as_of, days):
+    # The cheap test first: a day's margin covers bare dates and clock changes.
+    if (
+        days
+        and day > last_day - 2
+        and isinstance(history.as_of, dt.date)
+        and _is_after(date, history.as_of, days)
+    ):
         raise FieldError(place, f"{date} is after as_of ({history.as_of}); move as_of later")
     return day
 

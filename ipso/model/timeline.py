@@ -5,6 +5,8 @@ exactly as it does for a plan's dates. Meter readings correct the estimates betw
 """
 
 import math
+import weakref
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from ipso.model.component import Activity
@@ -29,18 +31,28 @@ class Timeline(NamedTuple):
     `resume_day` is `as_of` in days since the start, or the end of a stop still under way then.
     """
 
-    times: list[float]
+    times: Sequence[float]
     now: float
     resume_day: float
     stopped_days: float
 
 
+# By the identity of each living system. An attribute would follow a system into its changed copies.
+_TIMELINES: dict[int, Timeline] = {}
+
+
 def timeline_of(system: "System") -> Timeline:
     """Raises `FieldError` where the history contradicts itself, which that of a valid system does not."""
-    days = Days(system.calendar, system.time_unit) if system.calendar else None
-    history = system.history
-    if history is None:
-        return Timeline([], 0.0, 0.0, 0.0)
+    if id(system) not in _TIMELINES:
+        days = Days(system.calendar, system.time_unit) if system.calendar else None
+        if system.history is None:
+            return Timeline([], 0.0, 0.0, 0.0)
+        _TIMELINES[id(system)] = _worked_out(system, system.history, days)
+        weakref.finalize(system, _TIMELINES.pop, id(system), None)
+    return _TIMELINES[id(system)]
+
+
+def _worked_out(system: "System", history: History, days: Days | None) -> Timeline:
     end = as_of_mark(history, days)
     marks = event_marks(history, days, set(system.names))
     # On one day the readings come first, so that the day's other events share them.
