@@ -10,8 +10,8 @@ _ALIKE = 1e-9
 class CyclicCost(Model):
     """A cyclic front beside the free front of the same system.
 
-    `cheapest_*` and `knee_*` are costs: `knee_free` is that of the cheapest free plan that is at least as good
-    as the cyclic knee. `best_*` are the highest values of the objective.
+    `cheapest_*` and `knee_*` are costs: `knee_free` is that of the cheapest free plan at least as good as
+    the cyclic knee. `best_*` are the highest values of the objective.
     """
 
     cheapest_cyclic: float
@@ -38,8 +38,9 @@ def cyclic_cost(cyclic: Front, free: Front) -> CyclicCost:
         best_cyclic=best[0],
         best_free=best[1],
         summary=(
-            f"Against the free plans found, cyclic rules cost {_premium(*cheapest)} more for the cheapest plan "
-            f"and {_premium(*at_knee)} more for the knee's {cyclic.objective}. {_reach(cyclic.objective, *best)}"
+            f"Against the free plans found, cyclic rules cost {_premium(*cheapest)} more for the cheapest "
+            f"plan and {_premium(*at_knee)} more for the knee's {cyclic.objective}. "
+            f"{_reach(cyclic.objective, *best)}"
         ),
     )
 

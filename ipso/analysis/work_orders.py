@@ -18,11 +18,10 @@ from ipso.model.slots import next_slot
 from ipso.model.system import System
 
 _MOST_NAMED = 5
-_NO_CALENDAR = "the system has no calendar, so the work has operating times but no dates; set calendar.start"
 
 
 def build_work_orders(system: System, plan: Plan) -> WorkOrders:
-    """A plan's jobs and stops, dated if the system has a calendar, and its rules if the system is cyclic.
+    """A plan's jobs and stops, dated if the system has a calendar, and its rules if it is cyclic.
 
     Jobs follow one another from the start of their stop, in the order of the system's components.
     """
@@ -30,18 +29,8 @@ def build_work_orders(system: System, plan: Plan) -> WorkOrders:
     schedule, entries = evaluator.schedule_of(plan), matched_entries(system, plan)
     jobs = list_jobs(evaluator, schedule)
     orders = tuple(_orders(system, jobs, clock, ids))
-    rules, unruly = _rules(entries, orders, ids) if system.cyclic else ([], [])
-    warnings = [] if clock else [_NO_CALENDAR]
-    if broken := breaches(system, evaluator.scored(schedule)):
-        warnings.append(f"this plan breaks {' and '.join(broken.values())}")
-    if _is_out_of_step(evaluator, entries):
-        warnings.append(
-            "the plan's slots do not count from the last work in the history; "
-            "if it was made for another as_of its dates are wrong, so plan again"
-        )
-    if unruly:
-        more = f" and {len(unruly) - _MOST_NAMED:,} more" if len(unruly) > _MOST_NAMED else ""
-        warnings.append(f"no cyclic rule gives the work planned for {', '.join(unruly[:_MOST_NAMED])}{more}")
+    cyclic = system.cyclic or any(entry.rule for entry in entries)
+    rules, unruly = _rules(entries, orders, ids) if cyclic else ([], [])
     return WorkOrders.model_construct(
         system_name=system.name,
         time_unit=system.time_unit,
@@ -50,7 +39,7 @@ def build_work_orders(system: System, plan: Plan) -> WorkOrders:
         orders=orders,
         stops=tuple(planned_stops(jobs, clock)),
         rules=tuple(rules),
-        warnings=tuple(warnings),
+        warnings=tuple(_warnings(evaluator, evaluator.scored(schedule), entries, unruly)),
     )
 
 
@@ -70,7 +59,8 @@ def breaches(system: System, plan: ScoredPlan) -> dict[str, str]:
     """The limits that a plan breaks: each one's key in the system, and words to follow "breaks"."""
     broken = {}
     if plan.min_reliability < system.min_reliability * (1 - FLOOR_TOLERANCE):
-        lowest = _apart(plan.min_reliability, system.min_reliability)
+        gone = plan.min_reliability < 1e-4 * system.min_reliability
+        lowest = "almost 0" if gone else _apart(plan.min_reliability, system.min_reliability)
         broken["min_reliability"] = (
             f"the floor of {system.min_reliability:.10g} (reliability falls to {lowest})"
         )
@@ -145,13 +135,34 @@ def _rules(
     return rules, unruly
 
 
-def _is_out_of_step(evaluator: Evaluator, entries: Sequence[ComponentPlan]) -> bool:
-    """A plan's times count from its own as_of, so an old plan file would be dated too late."""
-    system, since_work = evaluator.system, evaluator.present.since_work
+def _warnings(
+    evaluator: Evaluator, plan: ScoredPlan, entries: Sequence[ComponentPlan], unruly: Sequence[str]
+) -> Iterator[str]:
+    system = evaluator.system
+    if system.calendar is None:
+        yield "the system has no calendar, so the work has operating times but no dates; set calendar.start"
+    if broken := breaches(system, plan):
+        yield f"this plan breaks {' and '.join(broken.values())}"
+    # A plan's times count from its own as_of, which its file does not record.
+    if system.history is None and any(entry.first_slot is not None for entry in entries):
+        yield "the plan seems made from a history, and the system has none; its times count from the start"
+    if system.history and not _is_in_step(evaluator, entries):
+        yield (
+            "the plan's slots do not count from the last work in the history; "
+            "if it was made for another as_of its dates are wrong, so plan again"
+        )
+    if unruly:
+        more = f" and {len(unruly) - _MOST_NAMED:,} more" if len(unruly) > _MOST_NAMED else ""
+        yield f"no cyclic rule gives the work planned for {', '.join(unruly[:_MOST_NAMED])}{more}"
+
+
+def _is_in_step(evaluator: Evaluator, entries: Sequence[ComponentPlan]) -> bool:
+    """Whether each first slot is now, or is due from the last work on its component or on any."""
+    horizon, since_work = evaluator.system.horizon, evaluator.present.since_work
     latest = min(since_work)
     for entry, since in zip(entries, since_work, strict=True):
         first_slot = entry.period if entry.first_slot is None else entry.first_slot
-        due = (0.0, *(next_slot(system.horizon, entry.period, each) for each in (since, latest)))
-        if system.history and min(abs(first_slot - time) for time in due) > system.horizon * SAME_TIME:
-            return True
-    return False
+        due = (0.0, *(next_slot(horizon, entry.period, each) for each in (since, latest)))
+        if min(abs(first_slot - time) for time in due) > horizon * SAME_TIME:
+            return False
+    return True

@@ -4,7 +4,6 @@ from pathlib import Path
 
 from ipso.analysis.work_order_models import WorkOrders
 from ipso.errors import InputError
-from ipso.files.export_calendar import calendar_bytes
 from ipso.files.export_sheets import csv_bytes, order_sheet, rule_sheet, stop_sheet, workbook_bytes
 from ipso.files.text import FilePath
 from ipso.files.writing import check_writable, write_file
@@ -45,5 +44,7 @@ def _contents(work_orders: WorkOrders, file: Path) -> dict[Path, bytes]:
             rules = [rule_sheet(work_orders)] if work_orders.rules else []
             return {file: workbook_bytes([order_sheet(work_orders), stop_sheet(work_orders), *rules])}
         case ".ics":
+            from ipso.files.export_calendar import calendar_bytes
+
             return {file: calendar_bytes(work_orders)}
     raise InputError.at("", "the ending says which format to write, so it must be .csv, .xlsx or .ics")

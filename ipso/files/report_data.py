@@ -121,6 +121,11 @@ class _Reporter:
 
     def _stops(self, details: Breakdown) -> list[tuple[float, str | None, int, float, float]]:
         whole_days = bool(self.clock and self.clock.whole_days)
+        try:
+            stops = list(planned_stops(details.jobs, self.clock, most=_MOST_STOPS_LISTED))
+        except InputError:
+            # Dates past the year 9999 are no reason to withhold everything else.
+            stops = list(planned_stops(details.jobs, None, most=_MOST_STOPS_LISTED))
         return [
             (
                 _short(stop.time),
@@ -129,12 +134,12 @@ class _Reporter:
                 _short(stop.duration),
                 stop.cost,
             )
-            for stop in planned_stops(details.jobs, self.clock, most=_MOST_STOPS_LISTED)
+            for stop in stops
         ]
 
 
 def _split(details: Breakdown, by_job: Floats, by_stop: float, by_failures: Floats) -> Data:
-    """A total by kind (service, repair, replace, failures, shutdown), and by kind for the largest components."""
+    """Totals for service, repair, replace, failures and shutdowns; and the largest components' parts."""
     jobs, kinds = details.jobs, len(ACTIVITIES)
     planned = totals(jobs.components * kinds + jobs.codes, by_job, len(by_failures) * kinds)
     table = np.column_stack([planned.reshape(-1, kinds)[:, 1:], by_failures])

@@ -57,6 +57,14 @@ function draw(id, traces, layout) {
   return Plotly.react(id, hovering, { ...defaults, ...layout }, config);
 }
 
+/** Left to itself, Plotly puts a lone availability on a scale from below 0 to above 1. */
+function frontAxis(title, values, most) {
+  const [first] = values;
+  const alone = values.every((value) => value === first);
+  const range = alone ? [0.9 * first, Math.min(most, 1.1 * first || 1)] : undefined;
+  return axis(title, { fixedrange: false, range });
+}
+
 function drawFront(chosen) {
   const merit = (plan) => plan[report.objective];
   const dots = {
@@ -86,8 +94,8 @@ function drawFront(chosen) {
     margin: { l: 10, r: 10, t: 12, b: 44 },
     showlegend: false,
     hoverdistance: 60,
-    xaxis: axis("Expected cost", { fixedrange: false }),
-    yaxis: axis(report.objective === "availability" ? "Availability" : "Lowest reliability", { fixedrange: false }),
+    xaxis: frontAxis("Expected cost", dots.x, Infinity),
+    yaxis: frontAxis(report.objective === "availability" ? "Availability" : "Lowest reliability", dots.y, 1.01),
     annotations: report.plans.length > 2 && knee !== undefined ? [{ x: dots.x[knee], y: dots.y[knee], ...arrow }] : [],
   });
 }

@@ -47,7 +47,7 @@ function showSavings(plan) {
   const renewal = report.replace_everything;
   const interval = renewal ? ` at its best interval, ${span(renewal.period)}` : "";
   byId("savings").replaceChildren(
-    savingCard("Against doing nothing, and mending only what fails", plan, report.do_nothing),
+    savingCard("Against doing nothing, where only failures are mended", plan, report.do_nothing),
     savingCard(`Against replacing everything${interval}`, plan, renewal),
   );
 }
@@ -77,7 +77,7 @@ function showSplit(id, split, title) {
 }
 
 function showStops(plan) {
-  const dated = report.from_date !== null;
+  const dated = plan.stops.some(([, date]) => date);
   const headers = ["Stop", ...(dated ? ["Starts"] : []), `At (${UNITS})`, "Jobs", `Lasts (${UNITS})`, "Cost"];
   const rows = plan.stops.map(([time, date, ...amounts], at) =>
     tableRow("td", [`${at + 1}`, ...(dated ? [date] : []), ...[time, ...amounts].map(amount)]));

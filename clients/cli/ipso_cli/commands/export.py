@@ -20,7 +20,9 @@ if TYPE_CHECKING:
     from ipso.model.system import System
     from ipso_client import Client
 
-Plans = Annotated[Path, typer.Argument(metavar="PLANS", help="What `ipso plan --json` printed.")]
+Plans = Annotated[
+    Path, typer.Argument(metavar="PLANS", help="Plans saved by `ipso plan --output` or `--json`.")
+]
 Choice = Annotated[
     str | None,
     typer.Option("--plan", metavar="WHICH", help="cheapest, knee or a plan's number, from 1. Default: knee."),
