@@ -130,7 +130,8 @@ def _components(table: Table, names: Collection[str]) -> list[str]:
 
 
 def _loosely(name: str) -> str:
-    return name.lstrip("0") if name.isdecimal() else " ".join(name.casefold().split())
+    # An apostrophe is how a CSV file keeps a name such as =P1 from becoming a formula.
+    return name.lstrip("0") if name.isdecimal() else " ".join(name.removeprefix("'").casefold().split())
 
 
 def _take_dates(table: Table) -> tuple[Table, list[Any]]:

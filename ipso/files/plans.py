@@ -6,6 +6,7 @@ from pydantic import ConfigDict, Field
 
 from ipso.errors import InputError
 from ipso.files.documents import check_version, read_document
+from ipso.files.options import OnWarning
 from ipso.files.text import FilePath
 from ipso.model.base import Model
 from ipso.model.plan import Plan
@@ -17,10 +18,12 @@ class _PlanFile(Model):
     plans: Annotated[tuple[Plan, ...], Field(min_length=1)]
 
 
-def load_plans(path: FilePath, *, encoding: str | None = None) -> list[Plan]:
+def load_plans(
+    path: FilePath, *, encoding: str | None = None, on_warning: OnWarning | None = None
+) -> list[Plan]:
     """The plans in a file that holds what `ipso plan --json` prints, a list of plans, or one plan."""
     source = str(path)
-    data = read_document(path, encoding=encoding)
+    data = read_document(path, encoding=encoding, on_warning=on_warning)
     if isinstance(data, list):
         data = {"plans": data}
     if not isinstance(data, dict):

@@ -13,7 +13,7 @@ from ipso.model.base import ANY_CASE, Model, suggestion
 
 
 class Reference(Model):
-    file: Annotated[str, Field(min_length=1)]
+    file: str
     sheet: str | None = None
     encoding: str | None = None
     decimal: Annotated[Decimal, ANY_CASE] | None = None
@@ -22,7 +22,7 @@ class Reference(Model):
     @classmethod
     def read(cls, value: object, layout: Layout, place: str, source: str) -> Self | None:
         """The reference at a place in a system file, or None if the data itself stands there."""
-        if not (isinstance(value, str) or (isinstance(value, dict) and "file" in value)):
+        if not value or not (isinstance(value, str) or (isinstance(value, dict) and "file" in value)):
             return None
         try:
             reference = cls.from_dict({"file": value} if isinstance(value, str) else value)

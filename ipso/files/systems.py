@@ -158,8 +158,10 @@ def _with_history(draft: Draft, options: ReadOptions, path: FilePath | None, as_
     history = draft.data.get("history")
     if history is None and path is None and as_of is None:
         return draft
-    if history is None or isinstance(history, str):
-        history = {"events": history} if history else {}
+    history = {} if history is None else history
+    if isinstance(history, str):
+        message = "must say up to when it holds: write history: {as_of: DATE, events: FILE}"
+        raise InputError.at("history", message, draft.source)
     if not isinstance(history, dict):
         return draft
     history = history | ({} if as_of is None else {"as_of": as_of})

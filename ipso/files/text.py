@@ -81,7 +81,7 @@ def decode(
     `expected` holds names that the text should contain, which can tell one code page from another.
     """
     if encoding:
-        _check_encoding(encoding)
+        _check_encoding(encoding, source)
     chosen = (
         _unicode_encoding(content, source) or encoding or _code_page(content, source, expected, on_warning)
     )
@@ -123,12 +123,12 @@ def _code_page(content: bytes, source: str, expected: Collection[str], on_warnin
     raise InputError.at(f"line {line}", message, source)
 
 
-def _check_encoding(encoding: str) -> None:
+def _check_encoding(encoding: str, source: str) -> None:
     try:
         "a".encode(encoding)
     except (LookupError, ValueError):
-        message = f"{encoding!r} is not known; use a name such as cp1252, cp1251, gbk, big5 or shift_jis"
-        raise InputError.at("encoding", message) from None
+        message = f"the encoding {encoding!r} is not known; use a name such as cp1252, gbk or shift_jis"
+        raise InputError.at("", message, source) from None
 
 
 def _unicode_encoding(content: bytes, source: str) -> str | None:

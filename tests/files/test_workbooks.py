@@ -86,3 +86,29 @@ def test_what_is_not_a_sound_workbook_is_refused(tmp_path):
     with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("sheet.xml", bytes(64 * 2**20 + 1))
     assert "unpacks to more than the limit of 64 MiB" in refusal(load_table, tmp_path / "big.xlsx")
+
+
+def test_shared_strings_are_read_without_their_phonetic_guides(tmp_path):
+    main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+    kinds = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    strings = ["component", "kind", "time", "re_x0070_air"]
+    items = (
+        "".join(f"<si><t>{text}</t></si>" for text in strings)
+        + "<si><t>軸受</t><rPh><t>ジクウケ</t></rPh></si>"
+    )
+    header = "".join(f'<c t="s"><v>{index}</v></c>' for index in range(3))
+    row = '<c t="s"><v>4</v></c><c t="s"><v>3</v></c><c><v>12.5</v></c>'
+    parts = {
+        "_rels/.rels": f'<a><b Id="1" Type="{kinds}/officeDocument" Target="xl/book.xml"/></a>',
+        "xl/_rels/book.xml.rels": f'<a><b Id="1" Type="{kinds}/worksheet" Target="log.xml"/>'
+        f'<b Id="2" Type="{kinds}/sharedStrings" Target="/xl/text.xml"/></a>',
+        "xl/book.xml": f'<workbook xmlns:r="{kinds}"><sheets><sheet name="Log" r:id="1"/></sheets></workbook>',
+        "xl/text.xml": f'<sst xmlns="{main}">{items}</sst>',
+        "xl/log.xml": f'<worksheet xmlns="{main}"><sheetData><row>{header}</row>'
+        f"{f'<row>{row}</row>' * 2000}</sheetData></worksheet>",
+    }
+    with zipfile.ZipFile(tmp_path / "log.xlsx", "w") as archive:
+        for name, xml in parts.items():
+            archive.writestr(name, xml)
+    events = read_events(tmp_path / "log.xlsx", ReadOptions()).events
+    assert events == [{"component": "軸受", "kind": "repair", "time": 12.5}] * 2000
