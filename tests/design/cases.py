@@ -1,9 +1,22 @@
 """The example studies, as plain data that a test may change."""
 
 import json
+import threading
 from pathlib import Path
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+class CancelAfter(threading.Event):
+    """Cuts a study short at the same point on any machine: once it has looked this many times."""
+
+    def __init__(self, looks):
+        super().__init__()
+        self.looks = looks
+
+    def is_set(self):
+        self.looks -= 1
+        return self.looks < 0
 
 
 def example(name):

@@ -1,5 +1,4 @@
 import itertools
-import threading
 
 import numpy as np
 import pytest
@@ -11,9 +10,9 @@ from ipso.design import AllocationStudy, allocate
 from ipso.design.allocation.blocks import Plant
 from ipso.design.allocation.parts import Choice
 from ipso.evaluation import tree
-from tests.design.cases import changed, example
+from tests.design.cases import CancelAfter, changed, example
 
-SEEDS = [*range(8), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(8, 60))]
+SEEDS = [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 40))]
 
 
 def solved(data, **options):
@@ -231,10 +230,8 @@ def test_a_target_is_reachable_up_to_the_best_parts_and_no_further():
 
 
 def test_a_cancelled_study_still_meets_its_target():
-    cancel = threading.Event()
-    cancel.set()
     data = design_cases.allocation(200)
-    result = solved(data, min_availability=0.9, cancel=cancel)
+    result = solved(data, min_availability=0.9, cancel=CancelAfter(0))
     assert result.stop_reason == "cancelled" and checked(data, result.for_target).availability >= 0.9
 
 

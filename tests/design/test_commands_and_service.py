@@ -58,6 +58,7 @@ def test_a_server_gives_the_same_answer(server, command, shown):
     assert here | {"seconds": 0} == there | {"seconds": 0}
 
 
+@pytest.mark.slow
 def test_json_is_all_that_a_real_process_prints():
     command = [sys.executable, "-m", "ipso_cli", "redundancy", EXAMPLES / "redundancy-14.json", "--json"]
     printed = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)

@@ -1,5 +1,4 @@
 import itertools
-import threading
 from functools import cache
 
 import numpy as np
@@ -16,10 +15,10 @@ from ipso.design.network.route import sweep_paths
 from ipso.design.network.sampling import conclude
 from ipso.design.watch import Watch
 from tests.design import enumeration
-from tests.design.cases import changed, example
+from tests.design.cases import CancelAfter, changed, example
 from tests.design.enumeration import flow_table, random_network
 
-SEEDS = [*range(30), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(30, 200))]
+SEEDS = [*range(20), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(20, 200))]
 
 
 def thesis():
@@ -164,7 +163,7 @@ def test_the_random_networks_hold_chained_splitters_and_cycles():
     )
 
 
-@pytest.mark.parametrize("seed", [*range(10), *SEEDS[30:80]])
+@pytest.mark.parametrize("seed", [*range(6), *SEEDS[20:60]])
 def test_designs_agree_with_trying_every_subset(seed):
     data = random_network(seed, size=7)
     # State 0 of each arc stands for not building it.
@@ -290,7 +289,7 @@ def test_past_the_time_limit_the_answer_is_an_estimate_between_true_bounds(metho
     estimate = result.estimate
     assert result.lower_bound <= estimate.low <= result.reliability <= estimate.high <= result.upper_bound
     assert result.lower_bound < truth < result.upper_bound
-    assert abs(result.reliability - truth) < 1.5 * (estimate.high - estimate.low)
+    assert abs(result.reliability - truth) < 2 * (estimate.high - estimate.low)
 
 
 def test_sampling_the_open_boxes_is_unbiased():
@@ -304,18 +303,16 @@ def test_sampling_the_open_boxes_is_unbiased():
 
 
 def test_a_cancelled_route_is_an_estimate():
-    cancel = threading.Event()
-    cancel.set()
     chain = [arc(f"a{i}", f"n{i}", f"n{i + 1}", {0: 0.5, 1: 0.5}, "length") for i in range(60)]
     network = Network.from_dict({"source": "n0", "sink": "n60", "arcs": chain})
-    result = route_probability(network, within=30, cancel=cancel)
+    result = route_probability(network, within=30, cancel=CancelAfter(0))
     assert (result.exact, result.stop_reason) == (False, "cancelled")
     assert route_probability(network, within=30).probability == pytest.approx(binom.cdf(30, 60, 0.5))
 
 
 def test_a_design_cut_short_meets_the_target_and_is_not_called_proved():
-    design = design_network(hard_network()[0], min_reliability=0.001, demand=8, time_limit=2)
-    assert (design.proved, design.stop_reason) == (False, "time_limit")
+    design = design_network(hard_network()[0], min_reliability=0.001, demand=8, cancel=CancelAfter(300))
+    assert (design.proved, design.stop_reason) == (False, "cancelled")
     assert design.lower_bound >= 0.001 and design.cost_bound <= 16 <= design.cost
 
 

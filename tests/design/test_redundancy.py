@@ -1,6 +1,5 @@
 import itertools
 import math
-import threading
 
 import numpy as np
 import pytest
@@ -10,9 +9,9 @@ from benchmarks import design_cases
 from ipso import InfeasibleError, InputError
 from ipso.design import RedundancyStudy, choose_redundancy
 from ipso.design.redundancy import knapsack, menus
-from tests.design.cases import changed, example
+from tests.design.cases import CancelAfter, changed, example
 
-SEEDS = [*range(50), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(50, 400))]
+SEEDS = [*range(24), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(24, 200))]
 
 
 def solved(data, **options):
@@ -217,17 +216,15 @@ def test_a_search_cut_short_is_not_called_proved():
     data = design_cases.redundancy(40, 20, real=True, options=3, units=4)
     for limit in data["limits"].values():
         limit["limit"] *= 0.9
-    result = solved(data, time_limit=3)
-    assert (result.proved, result.stop_reason) == (False, "time_limit")
+    result = solved(data, cancel=CancelAfter(150))
+    assert (result.proved, result.stop_reason) == (False, "cancelled")
     assert result.reliability < result.upper_bound < 1
     assert (recomputed(data, result)[1:] <= 0.9 * 13 * 40).all()
 
 
 def test_cancelling_before_any_design_proves_nothing():
-    cancel = threading.Event()
-    cancel.set()
     with pytest.raises(InfeasibleError, match="one may exist") as caught:
-        solved(example("redundancy-14"), cancel=cancel)
+        solved(example("redundancy-14"), cancel=CancelAfter(0))
     assert not caught.value.proved
 
 

@@ -112,6 +112,17 @@ class Plant:
         visit(self.root)
         return shares
 
+    def slopes(self, design: Design) -> list[float]:
+        """The slope of the system's unavailability in each component's."""
+        slopes = [0.0] * len(design)
+
+        def note(index: int, slope: float) -> Choice:
+            slopes[index] = slope
+            return design[index]
+
+        self.revise(design, note)
+        return slopes
+
     def revise(self, design: Design, choose: Callable[[int, float], Choice]) -> Design:
         """Choose again for each component in turn, given the system's slope in its unavailability."""
         known, revised = self.shares(design), list(design)

@@ -52,6 +52,12 @@ class Part:
         ]
         return Choice(*min(choices, key=lambda each: self.cost(*each) + price * self.unavailability(*each)))
 
+    def repair_price(self, choice: Choice) -> float:
+        """What a shorter MTTR costs for each unit of unavailability that it removes."""
+        mtbf, mttr = choice
+        per_unavailability = (mtbf + mttr) / mtbf * (mtbf + mttr) if self.steady_state else mtbf
+        return (self._cost_at_min - self._cost_at_max) / self._mttr_span * per_unavailability
+
     def _balanced_mtbf(self, price: float, mttr: float) -> float:
         """Where a longer MTBF starts to cost more than it saves, within the bounds."""
         if self._exponent <= 0 or price <= 0 or mttr == 0:

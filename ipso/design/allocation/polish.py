@@ -16,7 +16,9 @@ from ipso.design.watch import Watch
 _MOST_STARTS = 4
 _MOST_SWEEPS = 200
 _PRICE_STEPS = 36
-_SWEEPS_PER_PRICE = 6
+_SWEEPS_PER_PRICE = 3
+# A small study can afford to balance several starts.
+_COMPONENTS_BALANCED = 60
 _SETTLED = 1e-9
 
 
@@ -38,13 +40,15 @@ def cheapest_within(plant: Plant, curve: Curve, limit: float, watch: Watch) -> l
     """Cheap designs, from around where the curve meets it, whose unavailability is at most `limit`."""
     meeting = min(int(np.searchsorted(-curve.shares, -limit)), len(curve.shares) - 1)
     designs = [curve.design(meeting)]
-    if meeting > 0:
+    if meeting > 0 and not watch.expired:
         drop = float(curve.shares[meeting - 1] - curve.shares[meeting])
         price = float(curve.costs[meeting] - curve.costs[meeting - 1]) / drop
-        for point in range(max(meeting - 2, 0), min(meeting + 2, len(curve.shares))):
-            if not watch.expired:
-                start = _onto_limit(plant, curve.design(point), limit)
-                designs += [start, _onto_limit(plant, _balance(plant, start, limit, price, watch), limit)]
+        near = range(max(meeting - 2, 0), min(meeting + 2, len(curve.shares)))
+        starts = sorted((_onto_limit(plant, curve.design(point), limit) for point in near), key=plant.cost)
+        designs += starts
+        for start in starts[: max(1, _COMPONENTS_BALANCED // len(plant.parts))]:
+            designs.append(_onto_limit(plant, _balance(plant, start, limit, price, watch), limit))
+            designs.append(_follow_inner_mttr(plant, designs[-1], limit, watch))
     return [design for design in designs if plant.unavailability(design) <= limit]
 
 
@@ -81,22 +85,34 @@ def _balance(plant: Plant, design: Design, limit: float, price: float, watch: Wa
     return design
 
 
+def _follow_inner_mttr(plant: Plant, design: Design, limit: float, watch: Watch) -> Design:
+    """An MTTR that ends up inside its bounds sets the price: what more of it would cost for what it saves."""
+    for _ in range(_PRICE_STEPS):
+        slopes = plant.slopes(design)
+        prices = [
+            part.repair_price(choice) / slope
+            for part, choice, slope in zip(plant.parts, design, slopes, strict=True)
+            if slope > 0 and part.finest.mttr < choice.mttr < part.worst.mttr
+        ]
+        if not prices or watch.expired:
+            break
+        moved = _onto_limit(plant, _sweep(plant, design, prices[0], keep_mttr=True), limit)
+        if plant.unavailability(moved) > limit or plant.cost(moved) >= plant.cost(design) * (1 - 1e-13):
+            break
+        design = moved
+    return design
+
+
 def _onto_limit(plant: Plant, design: Design, limit: float) -> Design:
     """Change the one component that brings the unavailability to the limit most cheaply."""
     # Aiming a hair inside the limit keeps rounding from breaking it.
     slack = limit * (1 - 1e-13) - plant.unavailability(design)
-    moves: list[tuple[float, int, Choice]] = []
-
-    def consider(index: int, slope: float) -> Choice:
-        part, now = plant.parts[index], design[index]
-        if slope > 0 and (allowed := part.unavailability(*now) + slack / slope) >= part.unavailability(
-            *part.finest
-        ):
+    moves = []
+    for index, (part, now, slope) in enumerate(zip(plant.parts, design, plant.slopes(design), strict=True)):
+        allowed = part.unavailability(*now) + slack / slope if slope > 0 else -1.0
+        if allowed >= part.unavailability(*part.finest):
             choice = part.cheapest_at(min(allowed, 1.0))
             moves.append((part.cost(*choice) - part.cost(*now), index, choice))
-        return now
-
-    plant.revise(design, consider)
     if not moves:
         return design
     _, index, choice = min(moves)

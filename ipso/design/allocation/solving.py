@@ -16,7 +16,6 @@ from ipso.design.allocation.model import (
     AllocationOptions,
     AllocationStudy,
 )
-from ipso.design.allocation.parts import Choice
 from ipso.design.allocation.polish import best_ratio, cheapest_within, ratio
 from ipso.design.watch import Watch
 from ipso.errors import InfeasibleError, InputError
@@ -25,6 +24,7 @@ from ipso.errors import InfeasibleError, InputError
 _MOST_RESULT_BYTES = 3_500_000
 _ROUGH_RATIO = 0.1
 _MOST_BLAMED = 3
+_FEW_COMPONENTS = 50
 
 
 def allocate(
@@ -78,7 +78,7 @@ def _best(plant: Plant, curve: Curve, watch: Watch) -> Design:
 def _for_target(plant: Plant, curve: Curve, limit: float, watch: Watch) -> Design:
     finest = [part.finest for part in plant.parts]
     design = min([finest, *cheapest_within(plant, curve, limit, watch)], key=plant.cost)
-    for _ in range(2):
+    for _ in range(2 if len(plant.parts) <= _FEW_COMPONENTS else 1):
         if not watch.expired:
             closer = Tracer(plant, watch, design).trace(plant.root)
             design = min([design, *cheapest_within(plant, closer, limit, watch)], key=plant.cost)
@@ -100,13 +100,8 @@ def _limit(study: AllocationStudy, plant: Plant, target: float) -> float:
     if 1 - least >= target:
         limit = 1 - target
         return max(limit if 1 - limit >= target else math.nextafter(limit, 0), least)
-    burdens = np.zeros(len(finest))
-
-    def weigh(index: int, slope: float) -> Choice:
-        burdens[index] = (slope if least < 1 else 1.0) * plant.parts[index].unavailability(*finest[index])
-        return finest[index]
-
-    plant.revise(finest, weigh)
+    burdens = np.array([part.unavailability(*part.finest) for part in plant.parts])
+    burdens *= plant.slopes(finest) if least < 1 else 1.0
     worst = np.argsort(-burdens, kind="stable")[:_MOST_BLAMED]
     blamed = [study.components[index].name for index in worst if burdens[index] >= 0.1 * burdens[worst[0]]]
     message = (

@@ -15,6 +15,8 @@ from ipso.design.watch import Floats, Watch
 # Narrow searches find good designs, whose loss then prunes the full one.
 _NARROW_WIDTHS = (30, 300, 3000)
 _FULL_WIDTHS = (*_NARROW_WIDTHS, 30_000, None)
+_FIRST_AIM = 1 / 256
+_EASING = 2.0
 _MOST_PRICING_ROUNDS = 25
 
 
@@ -58,18 +60,26 @@ def _improve(
     outcome.proved = True
     if not menus:
         return outcome.ceiling
-    prices, bound = find_prices(menus, caps, outcome.ceiling, watch)
+    prices, relaxed = find_prices(menus, caps, outcome.ceiling, watch)
+    regrets = [menu.values(prices) - menu.values(prices).min() for menu in menus]
+    bound = relaxed
     for width in widths:
-        if bound >= outcome.ceiling:
-            outcome.proved = True
-            break
-        room = outcome.ceiling - bound + 1e-12 * float(prices @ caps)
-        menus = [menu.chosen(menu.values(prices) - menu.values(prices).min() <= room) for menu in menus]
-        knapsack = Knapsack(menus, caps, prices, outcome.ceiling)
-        outcome.proved = knapsack.search(width, watch)
-        outcome.ceiling, outcome.picks = knapsack.ceiling, knapsack.best or outcome.picks
-        if outcome.proved or watch.expired:
-            break
+        # The optimum is usually close to the bound, and asking for that much prunes hardest. So aim there
+        # first, and ease off until something is found.
+        reach = max(bound - relaxed, _FIRST_AIM * (outcome.ceiling - relaxed))
+        while bound < outcome.ceiling and not watch.expired:
+            reach = math.inf if width == _NARROW_WIDTHS[0] else reach * _EASING
+            aim = min(relaxed + max(reach, 1e-9 * abs(relaxed)), outcome.ceiling)
+            room = aim - relaxed + 1e-12 * (float(prices @ caps) + abs(relaxed))
+            near = [menu.chosen(regret <= room) for menu, regret in zip(menus, regrets, strict=True)]
+            knapsack = Knapsack(near, caps, prices, aim)
+            if knapsack.search(width, watch):
+                bound = knapsack.ceiling
+            if knapsack.best:
+                outcome.ceiling, outcome.picks = knapsack.ceiling, knapsack.best
+            if aim >= outcome.ceiling:
+                break
+    outcome.proved = bound >= outcome.ceiling
     return bound
 
 

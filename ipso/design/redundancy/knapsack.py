@@ -62,7 +62,7 @@ class Knapsack:
         self._regrets = [regrets[index] for index in self._order]
         self._least_uses = _from_each_on([menu.uses.min(axis=0) for menu in self._menus])
         self._most_uses = _from_each_on([menu.uses.max(axis=0) for menu in self._menus])
-        least_values = [[menu.values(each).min() for each in self._prices] for menu in self._menus]
+        least_values = [(menu.losses + self._prices @ menu.uses.T).min(axis=1) for menu in self._menus]
         self._floors = _from_each_on(least_values) * (1 - 1e-13) - self._prices @ caps * (1 + 1e-13)
 
     def search(self, width: int | None, watch: Watch) -> bool:
@@ -128,7 +128,7 @@ class Knapsack:
         self.best = [picks[-1 - place] for place in np.argsort(self._order)]
 
 
-def _from_each_on(rows: Sequence[Floats | Sequence[float]]) -> Floats:
+def _from_each_on(rows: Sequence[Floats]) -> Floats:
     """Row i of the result is the sum of rows i and on; one more row holds zeros."""
     return np.cumsum([np.zeros(len(rows[0])), *reversed(rows)], axis=0)[::-1]
 

@@ -20,6 +20,8 @@ SAME_LOSS = 1e-10
 NO_LOSS = 1e-18
 
 _MOST_ROUNDS = 60
+# The solver cannot be cancelled once called.
+_MOST_SOLVER_SECONDS = 15.0
 _COLUMNS_AT_ONCE = 2500
 _OVERRUN_PENALTY = 1e5
 
@@ -79,7 +81,7 @@ def _relaxation(
         b_ub=caps / units,
         A_eq=one_each,
         b_eq=np.ones(len(menus)),
-        options={"time_limit": min(watch.seconds_left, 2.0) + 0.01, "presolve": False},
+        options={"time_limit": min(watch.seconds_left, _MOST_SOLVER_SECONDS) + 0.01, "presolve": False},
     )
     if not solution.success:
         return None
