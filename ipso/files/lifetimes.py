@@ -1,5 +1,6 @@
 """Tables of lifetimes, to fit Weibull parameters to."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
@@ -11,7 +12,7 @@ from ipso.files.components import COMPONENT_LAYOUT
 from ipso.files.headers import Layout
 from ipso.files.measures import Measure, Numbers
 from ipso.files.options import ReadOptions
-from ipso.files.tables import Table, TableFile, is_document_name
+from ipso.files.tables import Table, TableFile, is_document_name, listed
 from ipso.files.text import FilePath
 
 LIFETIME_LAYOUT = Layout(
@@ -59,7 +60,7 @@ def read_lifetimes(path: FilePath, options: ReadOptions) -> list[dict[str, Any]]
     numbers = Numbers(table, _MEASURES)
     unit = "hour" if "hour" in numbers.time_units else min(numbers.time_units, default=None)
     times, entries, counts = (numbers.column(key, unit) for key in _MEASURES)
-    components = read_cells(table, "component", read_name)
+    components = _components(table)
     if faults := list(islice(_faults(table, times, entries, counts, components), _MOST_FAULTS)):
         raise InputError(faults, table.source)
     return [
@@ -74,6 +75,19 @@ def read_lifetimes(path: FilePath, options: ReadOptions) -> list[dict[str, Any]]
             times, _failed(table), entries, components, counts, strict=True
         )
     ]
+
+
+def _components(table: Table) -> list[str]:
+    """Each row's component, in the commonest of the spellings that differ only in case or spacing."""
+    names = read_cells(table, "component", read_name)
+    usual: dict[str, str] = {}
+    spelling = {
+        name: usual.setdefault(" ".join(name.casefold().split()), name)
+        for name, _ in Counter(names).most_common()
+    }
+    if changes := [f"{name!r} as {other!r}" for name, other in spelling.items() if name != other]:
+        table.warn(f"read {listed(changes)}")
+    return [spelling[name] for name in names]
 
 
 def _failed(table: Table) -> list[bool]:

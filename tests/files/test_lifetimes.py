@@ -30,6 +30,12 @@ def test_components_and_counts(tmp_path):
     assert (row["component"], row["count"]) == ("007", 100)
 
 
+def test_a_slip_of_case_does_not_split_a_fit(tmp_path):
+    path, warnings = saved(tmp_path, "component,time,event\nPUMP,1,1\npump,2,1\npump,3,1"), []
+    rows = read_lifetimes(path, ReadOptions(on_warning=warnings.append))
+    assert {row["component"] for row in rows} == {"pump"} and "'PUMP' as 'pump'" in warnings[0]
+
+
 def test_systems_are_not_taken_for_lifetimes(tmp_path):
     assert not holds_lifetimes(saved(tmp_path, ASSETS.replace("\n", ",status\n")), OPTIONS)
     assert not holds_lifetimes(saved(tmp_path, "horizon: 1", "plant"), OPTIONS)

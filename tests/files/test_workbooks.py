@@ -102,7 +102,7 @@ def test_shared_strings_are_read_without_their_phonetic_guides(tmp_path):
         "_rels/.rels": f'<a><b Id="1" Type="{kinds}/officeDocument" Target="xl/book.xml"/></a>',
         "xl/_rels/book.xml.rels": f'<a><b Id="1" Type="{kinds}/worksheet" Target="log.xml"/>'
         f'<b Id="2" Type="{kinds}/sharedStrings" Target="/xl/text.xml"/></a>',
-        "xl/book.xml": f'<workbook xmlns:r="{kinds}"><sheets><sheet name="Log" r:id="1"/></sheets></workbook>',
+        "xl/book.xml": f'<a xmlns:r="{kinds}"><sheets><sheet name="Log" r:id="1"/></sheets></a>',
         "xl/text.xml": f'<sst xmlns="{main}">{items}</sst>',
         "xl/log.xml": f'<worksheet xmlns="{main}"><sheetData><row>{header}</row>'
         f"{f'<row>{row}</row>' * 2000}</sheetData></worksheet>",
