@@ -6,6 +6,7 @@ workbook leaves those blank, for `ipso fit` to find.
 
 import csv
 import random
+import string
 import sys
 from datetime import date, timedelta
 from pathlib import Path
@@ -66,16 +67,17 @@ def write_assets(path: Path) -> None:
         ]
         known = [AGE_REMOVED["Service"], AGE_REMOVED["Repair"], *planned]
         sheet.append([*asset[:3], None, None, *known, asset.failure_cost, asset.failure_hours])
-    for cell in (sheet["A1"], *sheet[3]):
-        cell.font = Font(bold=True)
-        cell.alignment = Alignment(wrap_text=cell.row > 1)
-        sheet.column_dimensions[cell.column_letter].width = 16 if cell.column == 1 else 12
+    sheet["A1"].font = Font(bold=True)
+    for letter, header in zip(string.ascii_uppercase, sheet[3], strict=False):
+        header.font, header.alignment = Font(bold=True), Alignment(wrap_text=True)
+        sheet.column_dimensions[letter].width = 16 if letter == "A" else 12
     workbook.save(path)
 
 
 def failure_ages(rng: random.Random, asset: Asset, age: float, span: float) -> list[float]:
     """Failures leave the age as it is, so their cumulative hazards are a Poisson process of rate 1."""
-    hazard, ages = (age / asset.scale) ** asset.shape, []
+    hazard = (age / asset.scale) ** asset.shape
+    ages: list[float] = []
     while True:
         hazard += rng.expovariate(1)
         failed_at = asset.scale * hazard ** (1 / asset.shape)

@@ -15,7 +15,7 @@ from ipso.model.slots import next_slot, slot_count
 # The first scan tries as many intervals as this many component-slots allow, within the bounds below.
 _SCAN_EFFORT = 20_000_000
 _FEWEST_SCANNED, _MOST_SCANNED = 8, 1200
-_ZOOMED, _ZOOMS, _ZOOM_POINTS = 4, 8, 9
+_MOST_ZOOMED, _ZOOMS, _ZOOM_POINTS = 4, 8, 9
 
 # Lower is better: the shortfall from the floor, then the cost.
 Rank = tuple[float, float]
@@ -36,7 +36,7 @@ def replace_everything(evaluator: Evaluator) -> Schedule | None:
         return None
     search = _IntervalSearch(evaluator)
     scanned = search.scan()
-    promising = sorted(scanned, key=search.rank)[: _ZOOMED if len(scanned) > _FEWEST_SCANNED else 1]
+    promising = sorted(scanned, key=search.rank)[: search.breadth * _MOST_ZOOMED // _MOST_SCANNED or 1]
     best = min((search.zoom(period, scanned) for period in promising), key=search.rank)
     return search.best_at(best)[1]
 
@@ -48,16 +48,17 @@ class _IntervalSearch:
         self.shortest, self.longest = evaluator.system.period_range
         self.step = evaluator.system.period.step
         self.since_work = min(evaluator.present.since_work)
+        effort = len(evaluator.parts) * slot_count(self.horizon, self.shortest)
+        self.breadth = min(max(_SCAN_EFFORT // effort, _FEWEST_SCANNED), _MOST_SCANNED)
         self.ranks: dict[float, Rank] = {}
 
     def scan(self) -> list[float]:
         """Allowed periods across the range, with those on either side of each change in the slot count."""
-        effort = len(self.evaluator.parts) * slot_count(self.horizon, self.shortest)
-        count = min(max(_SCAN_EFFORT // effort, _FEWEST_SCANNED), _MOST_SCANNED)
-        if self.step and (self.longest - self.shortest) / self.step < count:
+        if self.step and (self.longest - self.shortest) / self.step < self.breadth:
             return self._allowed(np.arange(self.shortest, self.longest + self.step / 2, self.step))
-        periods = self._allowed(np.concatenate([self._even(count // 2), self._edges()]))
-        return periods[:: math.ceil(len(periods) / (2 * count))]
+        even = np.geomspace(self.shortest, self.longest, self.breadth // 2)
+        periods = self._allowed(np.concatenate([even, self._edges()]))
+        return periods[:: math.ceil(len(periods) / (2 * self.breadth))]
 
     def zoom(self, period: float, tried: list[float]) -> float:
         """The best period between this one's neighbours."""
@@ -80,9 +81,6 @@ class _IntervalSearch:
             first_slots.append(0.0)
         schedules = (self._schedule(period, first_slot) for first_slot in first_slots)
         return min(((self._rank_of(schedule), schedule) for schedule in schedules), key=lambda pair: pair[0])
-
-    def _even(self, count: int) -> Floats:
-        return np.geomspace(self.shortest, self.longest, count)
 
     def _edges(self) -> Floats:
         """Cost jumps where a slot falls off the end of the horizon."""

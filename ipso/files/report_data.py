@@ -129,7 +129,7 @@ class _Reporter:
         return [
             (
                 _short(stop.time),
-                stop.start and shown_moment(stop.start, whole_days),
+                shown_moment(stop.start, whole_days) if stop.start else None,
                 stop.jobs,
                 _short(stop.duration),
                 stop.cost,

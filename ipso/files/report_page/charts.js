@@ -120,7 +120,7 @@ function drawReliability(plan) {
   const room = high - low || 0.01;
   return draw("reliability", traces, {
     height: 270,
-    margin: { l: TIME_MARGIN, r: 10, t: 28, b: 44 },
+    margin: { l: TIME_MARGIN, r: 26, t: 28, b: 44 },
     xaxis: timeAxis(),
     yaxis: axis("Reliability", { range: [Math.max(low - 0.2 * room, -0.02 * room), high + 0.06 * room] }),
   });
@@ -148,7 +148,7 @@ function drawTimeline(plan, rows) {
   for (const trace of traces) trace.marker.size = crowded ? 5 : 10;
   return draw("timeline", traces, {
     height: 84 + ROW_HEIGHT * Math.max(rows.length, 2),
-    margin: { l: TIME_MARGIN, r: 10, t: 34, b: 44 },
+    margin: { l: TIME_MARGIN, r: 26, t: 34, b: 44 },
     showlegend: true,
     xaxis: timeAxis(),
     yaxis: nameAxis(rows.map((row) => row.name), { showgrid: true, gridcolor: "#e1e6ec" }),
