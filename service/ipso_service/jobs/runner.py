@@ -1,6 +1,7 @@
 """Carrying one run through, whatever happens to the database or the process meanwhile."""
 
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
@@ -28,6 +29,8 @@ Result = TypeVar("Result")
 
 _REPORT_SECONDS = 0.25
 _RETRY_SECONDS = 0.5
+# A search keeps its time limit to within a tenth.
+_NEARLY, _OVERRUN = 0.9, 1.1
 
 
 class Runner:
@@ -64,18 +67,28 @@ class Runner:
         if run is None:
             return
         log.info("run started", run=run_id, attempt=run.attempts, worker=self._worker)
-        with self._reporting(run):
+        with self._supervised(run) as called_off:
             outcome = self._outcome(run)
         if self._stopping.is_set():
             self._persist(writing, lambda connection: attempts.hand_back(connection, run))
             log.info("run handed back", run=run_id)
             return
-        if self._cancel.is_set():
+        if called_off.is_set():
             outcome = replace(outcome, state="cancelled", columns=outcome.columns | {"error": None})
-        if self._persist(writing, lambda connection: attempts.finish(connection, run, outcome)):
+        try:
+            self._finish(run, outcome)
+        except Exception as error:
+            # Otherwise the job would end and leave the run running for ever.
+            log.exception("result could not be stored", run=run_id)
+            self._finish(run, planning.failure(error))
+
+    def _finish(self, run: Row, outcome: Outcome) -> None:
+        if self._persist(
+            self._database.writing, lambda connection: attempts.finish(connection, run, outcome)
+        ):
             error = outcome.columns.get("error")
             say = log.warning if error else log.info
-            say("run ended", run=run_id, state=outcome.state, error=error and error["message"])
+            say("run ended", run=run.id, state=outcome.state, error=error and error["message"])
 
     def _outcome(self, run: Row) -> Outcome:
         try:
@@ -92,9 +105,10 @@ class Runner:
         threads = self._settings.search_threads(run.options.get("threads"))
         options = SearchOptions.from_dict(run.options | {"threads": threads})
         regeneration = RegenerationOptions.from_dict(run.regeneration) if run.regeneration else None
+        began = time.monotonic()
         outcome = planning.plan(inputs, options, regeneration, self._note_progress, self._cancel)
         cap = self._settings.max_run_time
-        if outcome.columns["front"]["stop_reason"] == "time_limit" and options.time_limit == cap:
+        if time.monotonic() - began >= _NEARLY * cap:
             outcome.columns["warnings"].append(f"the search ran into the server's cap of {cap:g} s")
         return outcome
 
@@ -102,21 +116,27 @@ class Runner:
         self._progress = progress
 
     @contextmanager
-    def _reporting(self, run: Row) -> Iterator[None]:
-        """Report from a thread of its own, so that a slow or absent database does not hold up the search."""
-        done = threading.Event()
+    def _supervised(self, run: Row) -> Iterator[threading.Event]:
+        """Report progress and enforce the cap. Yields an event that is set if the run is called off.
 
-        def keep_reporting() -> None:
+        This has a thread of its own, so that a slow or absent database does not hold up the search.
+        """
+        cancel, called_off, done = self._cancel, threading.Event(), threading.Event()
+        # The search's own limit leaves out refitting, and revising the adopted plan.
+        deadline = time.monotonic() + _OVERRUN * self._settings.max_run_time
+
+        def supervise() -> None:
             while not done.wait(_REPORT_SECONDS):
                 progress = to_data(progress_message(self._progress)) if self._progress else None
                 with suppress(DatabaseUnavailableError), self._database.writing() as connection:
                     if not attempts.report(connection, run, progress):
-                        cancel.set()
+                        called_off.set()
+                if called_off.is_set() or time.monotonic() > deadline:
+                    cancel.set()
 
-        cancel = self._cancel
-        threading.Thread(target=keep_reporting, name="progress", daemon=True).start()
+        threading.Thread(target=supervise, name="progress", daemon=True).start()
         try:
-            yield
+            yield called_off
         finally:
             done.set()
 

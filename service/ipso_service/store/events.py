@@ -10,7 +10,7 @@ from ipso.model.history import Event
 from ipso.model.system import System
 from ipso_service.errors import AlreadyExistsError, NotFoundError
 from ipso_service.store import systems
-from ipso_service.store.event_ids import ids_from_content
+from ipso_service.store.event_ids import ids_for_file
 from ipso_service.store.histories import Events, check_events
 from ipso_service.store.paging import Page
 from ipso_service.store.records import News, label
@@ -46,7 +46,9 @@ def record(connection: sa.Connection, system_name: str, news: News) -> Data:
 def take_from(connection: sa.Connection, system: Row, definition: System) -> None:
     """Record the events of a new revision's own history, and check that it agrees with those on record."""
     given = definition.history.events if definition.history else ()
-    ids = ids_from_content(given)
+    ever = sa.select(events).where(events.c.system_number == system.number).order_by(events.c.number)
+    on_record = {row.id: _event(row) for row in connection.execute(ever)} if given else {}
+    ids = ids_for_file(given, [None] * len(given), on_record)
     fresh = _not_on_record(connection, system, ids, given)
     if others := _live(connection, system, definition):
         places = {key: f"system.history.events[{at}]" for at, key in enumerate(ids)}

@@ -3,6 +3,7 @@ import datetime as dt
 import pytest
 
 from ipso_client import AlreadyExistsError, ConflictError, InvalidInputError, NotFoundError, to_dict
+from ipso_service.jobs import upkeep
 from tests.serving import wait_until
 from tests.stored import QUICK, small_system, state, stored, unique
 
@@ -57,7 +58,9 @@ def test_a_bad_rule_is_refused_by_field(client, rule, field):
     assert caught.value.violations[0].field == f"rule.{field}"
 
 
-def test_ticks_go_on_after_a_failed_run(client):
+def test_ticks_go_on_after_a_failed_run(client, monkeypatch):
+    # Catching up would hide a timer that never fires.
+    monkeypatch.setattr(upkeep, "_MISSED_AFTER", dt.timedelta(days=1))
     system, name = stored(client, small_system(min_reliability=0.999)), unique("eager")
     client.create_schedule(name, system, EVERY_SECOND)
     wait_until(lambda: client.list_runs(system, state="failed"))

@@ -8,7 +8,7 @@ from ipso.errors import Fault, InputError
 from ipso.files.options import ReadOptions
 from ipso_cli.failures import as_input_error
 from ipso_cli.stored.calling import Data
-from ipso_client import InvalidInputError
+from ipso_client import InvalidInputError, to_dict
 
 if TYPE_CHECKING:
     from ipso_api.v1.system_service_pb2 import RecordEventsResponse
@@ -25,7 +25,7 @@ def record_table(
     names = [component.name for component in client.get_system(system).system.components]
     table = read_events(path, options, names=names)
     try:
-        return record(client, system, table.events, table.ids, operating_time)
+        return record(client, system, table.events, table.ids, operating_time, look_back=True)
     except (InputError, InvalidInputError) as caught:
         faults = [
             Fault(
@@ -38,19 +38,30 @@ def record_table(
 
 
 def record(
-    client: "Client", system: str, events: list[Data], ids: list[str | None], operating_time: float | None
+    client: "Client",
+    system: str,
+    events: list[Data],
+    ids: list[str | None],
+    operating_time: float | None,
+    *,
+    look_back: bool = False,
 ) -> "RecordEventsResponse":
-    """An event with no id gets one from its content, so that sending it again adds nothing."""
+    """An event with no id gets one from its content, so that sending it again adds nothing.
+
+    `look_back` also matches events that are on record under other ids.
+    """
     from ipso.model.history import Event
     from ipso_service.conversion import within
-    from ipso_service.store.event_ids import ids_from_content
+    from ipso_service.store.event_ids import ids_for_file
 
     checked = []
     for index, event in enumerate(events):
         with within(f"events[{index}]"):
             checked.append(Event.from_dict(event))
+    earlier = client.list_events(system, include_voided=True) if look_back else []
+    on_record = {entry.id: Event.from_dict(to_dict(entry.event)) for entry in earlier}
     entries = [
-        {"id": own or derived, "event": event.to_dict()}
-        for own, derived, event in zip(ids, ids_from_content(checked), checked, strict=True)
+        {"id": key, "event": event.to_dict()}
+        for key, event in zip(ids_for_file(checked, ids, on_record), checked, strict=True)
     ]
     return client.record_events(system, entries, operating_time=operating_time)

@@ -1,0 +1,109 @@
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+import sqlalchemy as sa
+from alembic.autogenerate import compare_metadata
+from alembic.runtime.migration import MigrationContext
+
+import ipso
+from ipso.errors import InputError
+from ipso_client import Client, to_dict
+from ipso_service.servicers import stored
+from ipso_service.store import tables
+from ipso_service.store.database import Database
+from ipso_service.store.upgrading import upgrade
+from tests.serving import running_server
+from tests.stored import failure, finished, state
+
+# Written by release 0.1.0, with synthetic data. Never regenerate it: add a file for each new version instead.
+FIRST_VERSION = Path(__file__).with_name("database-001.sql")
+
+
+def test_the_migrations_build_the_tables_that_the_code_expects(new_database):
+    with closing(Database(new_database())) as database:
+        upgrade(database)
+        upgrade(database)
+        with database.reading() as connection:
+            context = MigrationContext.configure(connection, opts={"version_table": tables.VERSION_TABLE})
+            assert compare_metadata(context, tables.metadata) == []
+            if database.file:
+                assert connection.exec_driver_sql("PRAGMA journal_mode").scalar() == "wal"
+
+
+def test_a_database_from_a_newer_release_is_refused_untouched(new_database):
+    url = new_database()
+    with closing(Database(url)) as database:
+        with database.writing() as connection:
+            connection.exec_driver_sql("CREATE TABLE ipso_version (version_num VARCHAR(32) PRIMARY KEY)")
+            connection.exec_driver_sql("INSERT INTO ipso_version VALUES ('999')")
+
+        def contents():
+            if database.file:
+                return {path: path.read_bytes() for path in database.file.parent.iterdir()}
+            inspector = sa.inspect(database.engine)
+            return inspector.get_schema_names(), inspector.get_table_names()
+
+        before = contents()
+        with pytest.raises(InputError, match=r"newer release.*upgrade IPSO"):
+            running_server(stored.register, database=url).start()
+        assert contents() == before
+
+
+def test_a_database_of_the_first_version_opens_whole_and_carries_on(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "old.db")) as connection:
+        connection.executescript(FIRST_VERSION.read_text("utf-8"))
+    with (
+        running_server(stored.register, database=f"sqlite:///{tmp_path / 'old.db'}") as server,
+        Client(server.address, timeout=120) as client,
+    ):
+        (plant,) = client.list_systems()
+        assert (plant.name, plant.revision) == ("Kühlkreis", 2)
+        assert [client.get_system(plant.name, revision=n).system.horizon for n in (1, 2)] == [2000, 2100]
+        events = client.list_events(plant.name, include_voided=True)
+        assert [(each.id, each.void_reason) for each in events] == [("WO-1", ""), ("WO-2", "typo")]
+        assert client.record_events(plant.name, [failure("WO-1", 50)]).repeated == 1
+        (schedule,) = client.list_schedules()
+        assert (schedule.paused, schedule.rule.cron, schedule.rule.keep_runs) == (True, "30 2 * * *", 30)
+
+        waiting, crashed, cancelled, failed, regenerated, adopted = client.list_runs()
+        assert [state(run) for run in (cancelled, failed)] == ["cancelled", "failed"]
+        assert (plant.adopted.run_id, regenerated.recommendation.adopted_run_id) == (adopted.id, adopted.id)
+        assert client.start_run(plant.name, request_id="first", seed=1, max_plans=2).id == adopted.id
+        for run in (adopted, regenerated):
+            system = ipso.System.from_dict(to_dict(client.get_run_system(run.id)))
+            for plan in (*client.get_front(run.id).plans, client.get_plan(run.id)):
+                assert ipso.evaluate(system, ipso.Plan.from_dict(to_dict(plan))).cost == pytest.approx(
+                    plan.cost
+                )
+
+        assert [state(client.wait_run(run.id)) for run in (crashed, waiting)] == ["succeeded"] * 2
+        assert finished(client, plant.name).recommendation.adopted_run_id == adopted.id
+
+
+@pytest.mark.parametrize(
+    ("address", "words"),
+    [
+        ("plant.db", "must be sqlite:///PATH"),
+        ("sqlite://", "must be sqlite:///PATH"),
+        ("mysql://ipso:hunter2@127.0.0.1/ipso", "must be sqlite:///PATH"),
+        ("sqlite:///{folder}/absent/ipso.db", "does not exist"),
+        ("sqlite:///{folder}/notes.txt", "not a database"),
+    ],
+)
+def test_an_unusable_database_is_refused_in_plain_words(tmp_path, address, words):
+    notes = tmp_path / "notes.txt"
+    notes.write_text("not to be lost\n" * 50)
+    with pytest.raises(InputError, match=words) as caught:
+        upgrade(Database(address.format(folder=tmp_path)))
+    assert "hunter2" not in str(caught.value)
+    assert (list(tmp_path.iterdir()), notes.read_text()) == ([notes], "not to be lost\n" * 50)
+
+
+def test_the_default_is_sqlite_in_the_data_directory(tmp_path, monkeypatch):
+    for variable in ("HOME", "XDG_DATA_HOME"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    with closing(Database()) as database:
+        assert database.file.is_relative_to(tmp_path.resolve())
+        assert database.file.parts[-2:] == ("ipso", "ipso.db")
