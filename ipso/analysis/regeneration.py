@@ -1,8 +1,12 @@
 """Planning again from a longer history, changing as little of the adopted plan as will do."""
 
 import math
+import secrets
+import sys
 import threading
+import time
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 from ipso.analysis.fitting_models import Fit
@@ -11,11 +15,12 @@ from ipso.analysis.regeneration_goal import Goal
 from ipso.analysis.regeneration_models import DEFAULT_MARGIN, Regeneration, RegenerationOptions
 from ipso.analysis.regeneration_remainder import Remainder, shifted
 from ipso.analysis.regeneration_revision import Revision
-from ipso.errors import InputError
+from ipso.errors import InfeasibleError, InputError
 from ipso.evaluation.compiling import Flags
 from ipso.evaluation.scoring import Evaluator
 from ipso.evaluation.wear import NONE
 from ipso.model.component import Weibull
+from ipso.model.front import Front
 from ipso.model.limits import SAME_TIME
 from ipso.model.options import Progress, SearchOptions
 from ipso.model.plan import Plan, ScoredPlan
@@ -57,17 +62,27 @@ def regenerate(
     rules = RegenerationOptions.from_dict(
         {"selection": selection or Selection(), "margin": margin, "refit": refit}
     )
-    for place, time in (("adopted_at", adopted_at), ("last_front_at", last_front_at)):
-        if not 0 <= time < math.inf:
-            raise InputError.at(place, f"must be an operating time of 0 or more, got {time}")
+    for place, given in (("adopted_at", adopted_at), ("last_front_at", last_front_at)):
+        if not 0 <= given < math.inf:
+            raise InputError.at(place, f"must be an operating time of 0 or more, got {given}")
     system, fits, warnings = _refitted(system) if rules.refit else (system, (), [])
     now, evaluator = operating_time(system), Evaluator(system)
     remainder = Remainder(system, adopted, adopted_at) if adopted else None
     starts = list(shifted(last_front, now - last_front_at))
     if remainder:
         starts.append(evaluator.scored(remainder.carried().schedule))
-    search = dict(options or SearchOptions())
-    front = plan(system, **search, start_from=starts, on_progress=on_progress, cancel=cancel)
+    options = options or SearchOptions()
+    if options.seed is None:
+        options = options.changed(seed=secrets.randbelow(2**31))
+    started = time.perf_counter()
+    try:
+        front = plan(system, **dict(options), start_from=starts, on_progress=on_progress, cancel=cancel)
+    except InfeasibleError:
+        # The search counts slots from the last work, so it can miss a plan that has kept its own times.
+        rescued = remainder and _adopted_front(evaluator, remainder, options, started, cancel)
+        if not rescued:
+            raise
+        front = rescued
 
     goal = Goal(front, rules.selection, rules.margin)
     verdict, changes = _Verdict(goal.best, False, f"No plan is adopted; this is {goal.name}."), None
@@ -111,13 +126,37 @@ def _refitted(system: System) -> tuple[System, tuple[Fit, ...], list[str]]:
     return system.changed(components=components), tuple(fits.values()), warnings
 
 
+def _adopted_front(
+    evaluator: Evaluator,
+    remainder: Remainder,
+    options: SearchOptions,
+    started: float,
+    cancel: threading.Event | None,
+) -> Front | None:
+    """A front of the adopted plan alone, if that can be made feasible."""
+    alone = Front(
+        (evaluator.scored(remainder.carried().schedule),),
+        objective=evaluator.system.objective,
+        method=options.chosen_method,
+        seed=options.seed or 0,
+        iterations=0,
+        evaluations=0,
+        seconds=time.perf_counter() - started,
+        stop_reason="cancelled" if cancel and cancel.is_set() else "converged",
+        warnings=("the search found no feasible plan, so the front holds only the adopted one, carried on",),
+    )
+    at_any_cost = Goal(alone, Selection(rule="cheapest"), margin=sys.float_info.max)
+    carried = _least_change(evaluator, remainder, at_any_cost, alone.seed, cancel).plan
+    return replace(alone, plans=(carried,)) if carried.feasible and not remainder.why_unfit() else None
+
+
 def _least_change(
     evaluator: Evaluator, remainder: Remainder, goal: Goal, seed: int, cancel: threading.Event | None
 ) -> _Verdict:
     """Keep all the adopted work if that will do; else its near part; else none."""
     if unfit := remainder.why_unfit():
         return _Verdict(goal.best, False, f"The adopted plan {unfit}; this is {goal.name}.")
-    system, close = evaluator.system, f"within {100 * goal.margin:g} % of {goal.name}"
+    system, close = evaluator.system, f"within {100 * goal.margin:g} % of {goal.rivals}"
     timings = (False, True) if remainder.off_schedule else (False,)
     revisions = [Revision(evaluator, remainder, in_step=in_step) for in_step in timings]
 

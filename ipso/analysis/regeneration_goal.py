@@ -38,6 +38,7 @@ class Goal:
                 self.name = "the most available plan"
                 unavailability = (1 - self.best.availability) * (1 + margin)
         rivals = self._near_knee() if selection.rule == "knee" else []
+        self.rivals = "the knee or a plan beside it" if len(rivals) > 1 else self.name
         self.target, *self._alternatives = (
             Target(
                 cost=max(plan.cost, _TINY) if budget == math.inf else math.inf,

@@ -1,3 +1,4 @@
+import datetime as dt
 import itertools
 import random
 import threading
@@ -6,13 +7,16 @@ import pytest
 
 from ipso.analysis.regeneration import regenerate
 from ipso.analysis.regeneration_changes import compare_plans
-from ipso.errors import InputError
+from ipso.analysis.work_orders import build_work_orders
+from ipso.errors import InfeasibleError, InputError
 from ipso.evaluation.scoring import evaluate
 from ipso.model.plan import Plan
 from ipso.model.selection import Selection
+from ipso.model.system import System
+from ipso.model.timeline import timeline_of
 from tests import reference, synthetic
 from tests.histories import failure_times, jobs_of, pump
-from tests.rolling import QUICK, simulate, system_at
+from tests.rolling import QUICK, lowest_reliability, simulate, system_at
 
 MACHINE = synthetic.read_json("benchmarks/cases/machine-5-mission.json")
 OWN_PERIODS = {"period": {"mode": "per_component", "min": 500, "max": 1500, "step": 100}}
@@ -187,6 +191,20 @@ def test_refitting_uses_the_history_where_it_has_enough_failures():
     assert "1 of 2" in result.warnings[0]
 
 
+def test_a_feasible_adopted_plan_survives_a_search_that_finds_nothing():
+    # Counted from the last work, the only period puts its slot too late to keep the budget.
+    data = {"horizon": 1200, "period": {"min": 1000, "max": 1000}, "budget": 600}
+    data |= {"components": [pump("a", weibull={"scale": 1e9, "shape": 2}), pump("b", age=900)]}
+    done, adopted = [(0, "a", "service")], plan_of(1000, 150, a="--", b="R-")
+    with pytest.raises(InfeasibleError):
+        again(10, done, data, None)
+    result = again(10, done, data, adopted)
+    assert (result.kept, jobs(result, 1000)) == (True, [(140, "b", "replace")])
+    assert "only the adopted one" in result.front.warnings[0]
+    with pytest.raises(InfeasibleError):
+        again(10, done, data | {"budget": 100}, adopted)
+
+
 def test_a_cancelled_search_still_recommends():
     cancel = threading.Event()
     cancel.set()
@@ -254,3 +272,31 @@ def test_a_year_of_daily_regeneration(changes, rules):
         spent += sum(component[kind]["cost"] for _, kind in work) + component["corrective"]["cost"] * failures
     # The first plan starts from new parts, so it is cheaper than any plan can be for long.
     assert spent / (365 * 24) < 1.3 * outcome.results[0].recommended.cost / data["horizon"]
+
+
+@pytest.mark.parametrize(("days", "step"), [(240, 20), pytest.param(365, 1, marks=pytest.mark.slow)])
+def test_work_orders_recorded_by_bare_date_keep_the_plan_steady(days, step):
+    data = MACHINE | {
+        "calendar": {"start": "2027-01-01", "time_zone": "Europe/Paris", "operating_per_day": 16}
+    }
+    events, adopted, fresh = [], {}, 0
+    for day in range(0, days, step):
+        today = dt.date(2027, 1, 1) + dt.timedelta(day)
+        system = System.from_dict(data | {"history": {"as_of": today, "events": events}})
+        result = regenerate(system, selection=CHEAPEST, margin=0.15, options=QUICK, **adopted)
+        adopted = {"adopted": result.recommended, "adopted_at": result.operating_time}
+        fresh += result.recommended in result.front.plans
+        orders = build_work_orders(system, result.recommended)
+        begun = {stop.number: stop.start.date() for stop in orders.stops}
+        events += [
+            {"component": order.component, "kind": order.activity, "date": begun[order.stop]}
+            for order in orders.orders
+            if begun[order.stop] < today + dt.timedelta(step)
+        ]
+    times = timeline_of(System.from_dict(data | {"history": {"as_of": "2029-01-01", "events": events}})).times
+    done = [(time, event["component"], event["kind"]) for time, event in zip(times, events, strict=True)]
+    assert lowest_reliability(data, done, result.operating_time) >= 0.6 - 1e-9
+    stops = sorted(set(times))
+    assert len(stops) >= 3
+    assert min(after - before for before, after in itertools.pairwise(stops)) > 400
+    assert fresh <= 3
