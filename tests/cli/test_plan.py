@@ -8,9 +8,10 @@ from contextlib import nullcontext, suppress
 
 import pytest
 
+from ipso_client import Client
 from tests import synthetic
 from tests.commands import run_ipso
-from tests.serving import clean_environment, running_server
+from tests.serving import clean_environment, endless_search, running_server, wait_until
 
 MACHINE = synthetic.ROOT / "examples/machine-5.json"
 
@@ -115,6 +116,24 @@ def test_no_feasible_plan_exits_3(quick, where):
     assert (result.code, result.out) == (3, "")
     assert "0.999" in result.err
     assert "subsystem-" in result.err
+
+
+@pytest.mark.slow
+def test_ctrl_c_leaves_a_queue_at_once():
+    with running_server(max_searches=1) as server, Client(server.address) as client:
+        hog = client.stream_plan(**endless_search())
+        next(hog)
+        command = [sys.executable, "-m", "ipso_cli", "plan", MACHINE, "--server", server.address]
+        process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=clean_environment())
+        try:
+            wait_until(lambda: server.host.gate.queued == 1, seconds=120)
+            process.send_signal(signal.SIGINT)
+            assert process.communicate(timeout=60)[1] == "error: interrupted\n"
+        finally:
+            process.kill()
+        assert process.returncode == 1
+        wait_until(lambda: server.host.gate.queued == 0)
+        hog.close()
 
 
 @pytest.mark.slow

@@ -33,15 +33,15 @@ def progress_bar(
 
 
 @contextmanager
-def interruptible() -> Iterator[threading.Event]:
-    """Yield an event that the first Ctrl-C sets. The second interrupts as usual."""
+def interruptible(under_way: Callable[[], bool] = lambda: True) -> Iterator[threading.Event]:
+    """Yield an event that the first Ctrl-C sets. A second, or one before work is `under_way`, aborts."""
     cancel = threading.Event()
     if threading.current_thread() is not threading.main_thread():
         yield cancel
         return
 
     def on_interrupt(*_: object) -> None:
-        if cancel.is_set():
+        if cancel.is_set() or not under_way():
             raise KeyboardInterrupt
         cancel.set()
 

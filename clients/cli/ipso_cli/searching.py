@@ -85,11 +85,20 @@ def _run(search: Search, system: System, options: SearchOptions, starts: Sequenc
     if system.cyclic and options.time_limit:
         options = options.changed(time_limit=options.time_limit / 2)
 
-    def watched(title: str, system: System, options: SearchOptions, starts: Sequence[Plan]) -> Front:
-        with progress_bar(title, total=options.time_limit) as update:
-            return search(system, options, starts, lambda now: update(now.seconds, _status(now)), cancel)
+    # Until a search has reported, it may be waiting in a server's queue, where there is nothing to wrap up.
+    reported = threading.Event()
 
-    with interruptible() as cancel:
+    def watched(title: str, system: System, options: SearchOptions, starts: Sequence[Plan]) -> Front:
+        reported.clear()
+        with progress_bar(title, total=options.time_limit) as update:
+
+            def report(progress: Progress) -> None:
+                reported.set()
+                update(progress.seconds, _status(progress))
+
+            return search(system, options, starts, report, cancel)
+
+    with interruptible(reported.is_set) as cancel:
         try:
             front = watched("Searching", system, options, starts)
         except (InfeasibleError, remote.InfeasibleError) as error:
@@ -102,8 +111,8 @@ def _run(search: Search, system: System, options: SearchOptions, starts: Sequenc
             free = watched(
                 "Comparing", system.changed(cyclic=False), options.changed(seed=front.seed), front.plans
             )
-        except (IpsoError, remote.ClientError) as error:
-            warn(f"could not find what cyclic plans cost: {error}")
+        except (IpsoError, remote.ClientError, KeyboardInterrupt) as error:
+            warn(f"could not find what cyclic plans cost: {str(error) or 'interrupted'}")
             return Outcome(front)
 
     from ipso.analysis.cyclic import cyclic_cost
