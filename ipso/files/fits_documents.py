@@ -1,6 +1,7 @@
 """Setting Weibull parameters in YAML or JSON text, so that its comments and layout stay as they are."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -14,6 +15,8 @@ from ipso.files.documents import parse_document
 Values = Mapping[int, Mapping[str, object]]
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+# What the readers take and PyYAML does not: tabs, no-break spaces, code fences and JSON's surrogates.
+_NOT_YAML = re.compile(r"[\t\xa0]|```\w*|(?<!\\)\\u[dD]")
 
 
 @dataclass
@@ -70,8 +73,7 @@ def _holds_only(before: dict[str, Any], after: dict[str, Any], values: Values) -
 
 
 def _spliced(text: str, values: Values) -> str:
-    # YAML forbids the tabs that indent some JSON. Spaces keep every position.
-    components = _outline(text.replace("\t", " ")).value_of("components")
+    components = _outline(_NOT_YAML.sub(lambda found: " " * len(found[0]), text)).value_of("components")
     if components is None:
         raise LookupError
     edits = [

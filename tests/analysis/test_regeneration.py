@@ -300,3 +300,26 @@ def test_work_orders_recorded_by_bare_date_keep_the_plan_steady(days, step):
     assert len(stops) >= 3
     assert min(after - before for before, after in itertools.pairwise(stops)) > 400
     assert fresh <= 3
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_adopted_plan_and_history_give_a_feasible_recommendation(seed):
+    rng = random.Random(seed)
+    data = synthetic.system(seed, rng.randint(1, 5), objective=rng.choice(["availability", "reliability"]))
+    adopted, as_of, made_at = synthetic.plan(seed, data), rng.uniform(0, 3000), rng.choice([0, 0, 700, 5000])
+    done = [
+        (min(as_of, max(0, made_at + time + rng.choice([0, 0, -40, 90]))), name, kind)
+        for time, name, kind in jobs_of(3600, adopted)
+        if made_at + time < as_of and rng.random() < 0.9
+    ]
+    selection = rng.choice([CHEAPEST, Selection(), Selection(budget=6000), Selection(availability=0.9)])
+    data |= {"min_reliability": rng.choice([0, 0.3]), "cyclic": rng.random() < 0.25}
+    result = again(
+        as_of, done, data, Plan.from_dict(adopted), adopted_at=made_at, selection=selection, margin=0.2
+    )
+    scored = evaluate(result.system, Plan.from_dict(result.recommended.to_dict()))
+    assert scored.feasible
+    assert scored.cost == pytest.approx(result.recommended.cost)
+    assert not (result.kept and result.changes.dropped)
+    if selection == CHEAPEST:
+        assert scored.cost <= 1.2 * result.front.cheapest.cost * (1 + 1e-9)

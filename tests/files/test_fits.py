@@ -64,7 +64,7 @@ components:
 
 @pytest.mark.parametrize("indent", [None, "\t"])
 def test_json_stays_json(tmp_path, indent):
-    data = {"horizon": 9, "components": [{"name": "a", "age": 1}, {"name": "b", "weibull": {"scale": 1}}]}
+    data = {"name": "🙂", "components": [{"name": "a", "age": 1}, {"name": "b", "weibull": {"scale": 1}}]}
     text = rewritten(tmp_path / "s.json", json.dumps(data, indent=indent), "ab")
     for entry in data["components"]:
         entry["weibull"] = {"scale": 1234.568, "shape": 2.125}

@@ -1,5 +1,6 @@
 """`ipso fit`: Weibull parameters from lifetimes or from a history."""
 
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from ipso.analysis.fitting_models import Fitting
     from ipso.files.drafts import Draft
     from ipso.model.component import Weibull
+    from ipso.model.system import System
+    from ipso_client import Client
 
 _DATA_HELP = (
     "A table of lifetimes (time, event, and perhaps entry and component), or a system with a history."
@@ -55,7 +58,7 @@ def fit(
     tls: Tls = False,
 ) -> None:
     """Estimate Weibull parameters from lifetimes or from a history."""
-    from ipso.analysis.fitting_models import FitOptions, Fitting
+    from ipso.analysis.fitting_models import FitOptions
     from ipso.files.fits import write_fits
     from ipso.files.lifetimes import holds_lifetimes, read_lifetimes
     from ipso.files.tables import listed
@@ -71,33 +74,39 @@ def fit(
     data: Any = _system(draft) if draft else read_lifetimes(source.path, source.options())
     target = _target(write, source, draft) if write else None
     with naming_source(source.path):
-        if server:
-            from ipso_client import to_dict
-
-            request = {"system": data.to_dict()} if draft else {"lifetimes": data}
-            with connect(server, token, tls_ca, tls) as client:
-                fitting = Fitting.from_dict(to_dict(client.fit_weibull(**request, confidence=confidence)))
-        else:
-            from ipso.analysis.fitting import fit_weibull
-
-            fitting = fit_weibull(data, confidence=confidence)
-    written = None
+        fitting = _fitting(data, confidence, connect(server, token, tls_ca, tls) if server else None)
     if target:
         pooled = draft is None and data[0]["component"] is None
         parameters = _parameters(fitting, target, component or [], min_failures or 1, pooled=pooled)
         path = write_fits(target, parameters, source.options(), output=output, overwrite=force)
-        written = f"Wrote the parameters of {listed(parameters)} to {path}."
-        if blank := [name for name in target.unfitted if name not in parameters]:
-            written += f" Still without any: {listed(blank)}."
     if as_json:
         print_json(fitting.to_dict())
     else:
         _print_fitting(fitting)
-    if written:
-        note(written)
+    if target:
+        note(f"Wrote the parameters of {listed(parameters)} to {path}.")
+        if blank := [name for name in target.unfitted if name not in parameters]:
+            note(f"Still without any: {listed(blank)}.")
 
 
-def _system(draft: "Draft") -> object:
+def _fitting(
+    data: "System | list[dict[str, Any]]",
+    confidence: float,
+    connection: "AbstractContextManager[Client] | None",
+) -> "Fitting":
+    if connection is None:
+        from ipso.analysis.fitting import fit_weibull
+
+        return fit_weibull(data, confidence=confidence)
+    from ipso.analysis.fitting_models import Fitting
+    from ipso_client import to_dict
+
+    request: dict[str, Any] = {"lifetimes": data} if isinstance(data, list) else {"system": data.to_dict()}
+    with connection as client:
+        return Fitting.from_dict(to_dict(client.fit_weibull(**request, confidence=confidence)))
+
+
+def _system(draft: "Draft") -> "System":
     """A fit needs neither earlier parameters nor a horizon."""
     if draft.data.get("horizon") is None:
         draft = replace(draft, data=draft.data | {"horizon": 1, "period": {}})
