@@ -60,8 +60,8 @@ def _centring_shift(logits: Floats, needed: int) -> Floats:
 def _scaled_chances(working: Floats, needed: int, tilt: Floats) -> tuple[Floats, Floats]:
     """The chance that k − 1 of each member's others work, and the rarer tail weighted back by the tilt."""
     reach = min(_MOST_FREQUENCIES, max(needed, len(working) - needed + 1))
-    failing = 1 - working
-    deviation = np.sqrt((working * failing).sum(axis=0))
+    variances = working * (1 - working)
+    deviation = np.sqrt(variances.sum(axis=0))
     # An odd number of points on the circle leaves out −1, the only place where a member's factor can be 0.
     half_width = reach if reach < _MOST_FREQUENCIES else np.maximum(reach, np.ceil(6 * deviation + 10))
     points = 2 * half_width + 1
@@ -72,10 +72,12 @@ def _scaled_chances(working: Floats, needed: int, tilt: Floats) -> tuple[Floats,
     others, tail = np.ones_like(working), np.expm1(rate * half_width) / np.expm1(rate)
     for frequency in range(1, reach + 1):
         root = turn**frequency
-        factors = failing + working * root
-        centred = 2 * factors.prod(axis=0) * root ** (1 - needed)
-        others += (centred / factors).real
         back = root.conjugate()
+        centred = 2 * (1 + working * (root - 1)).prod(axis=0) * back ** (needed - 1)
+        # The real part of `centred` over the member's own factor; complex division is several times slower.
+        others += (centred.real + working * (centred * (back - 1)).real) / (
+            1 + variances * (2 * root.real - 2)
+        )
         upward = back * (1 - ending * back**half_width) / (1 - decay * back)
         tail += (centred * np.where(rarely_up, upward, (upward * root).conjugate())).real
     return others / points, tail / points

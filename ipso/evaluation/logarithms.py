@@ -51,25 +51,26 @@ def log_integrals(log_curves: Callable[[Floats], Floats], end: float) -> Floats:
     Adaptive Gauss–Legendre in log time: the panel that errs most, for any curve's own total, is halved.
     """
 
-    def panel(start: float, stop: float) -> Floats:
-        radius = (stop - start) / 2
-        places = start + radius * (1 + _NODES)
-        terms = log_curves(end * np.exp(places)) + places + np.log(radius * _WEIGHTS)
-        return log_sum(terms.T)
-
     areas: dict[tuple[float, float], Floats] = {}
     errors: dict[tuple[float, float], Floats] = {}
 
-    def halve(start: float, stop: float, whole: Floats) -> None:
-        middle = (start + stop) / 2
-        halves = {edges: panel(*edges) for edges in ((start, middle), (middle, stop))}
-        finer = np.logaddexp(*halves.values())
-        error = np.maximum(finer, whole) + complement(-np.abs(finer - whole))
-        areas.update(halves)
-        errors.update(dict.fromkeys(halves, error))
+    def add_panels(*edges: float) -> None:
+        radii = np.diff(edges) / 2
+        places = np.array(edges[:-1]) + np.outer(1 + _NODES, radii)
+        values = log_curves(end * np.exp(places.ravel())).T.reshape(*places.shape, -1)
+        terms = values + (places + np.log(np.outer(_WEIGHTS, radii)))[:, :, None]
+        areas.update(zip(pairwise(edges), log_sum(terms), strict=True))
 
-    for edges in pairwise(_FIRST_EDGES):
-        halve(*edges, panel(*edges))
+    def halve(start: float, stop: float) -> None:
+        middle, whole = (start + stop) / 2, areas.pop((start, stop))
+        add_panels(start, middle, stop)
+        finer = np.logaddexp(areas[start, middle], areas[middle, stop])
+        error = np.maximum(finer, whole) + complement(-np.abs(finer - whole))
+        errors[start, middle] = errors[middle, stop] = error
+
+    add_panels(*_FIRST_EDGES)
+    for panel in list(areas):
+        halve(*panel)
     for _ in range(_MOST_SPLITS):
         totals = log_sum(np.array(list(areas.values())))
         # A curve that is 0 throughout has nothing to refine.
@@ -78,5 +79,5 @@ def log_integrals(log_curves: Callable[[Floats], Floats], end: float) -> Floats:
         if excess <= _LOG_TOLERANCE:
             break
         del errors[worst]
-        halve(*worst, areas.pop(worst))
+        halve(*worst)
     return log_sum(np.array(list(areas.values()))) + math.log(end)

@@ -9,6 +9,7 @@ from scipy import integrate, stats
 
 from ipso.analysis.importance import rank_components
 from ipso.errors import InputError
+from ipso.evaluation.importance_votes import vote
 from ipso.model.system import System
 from tests import reference, synthetic
 
@@ -126,6 +127,24 @@ def test_a_wide_vote_matches_direct_counting(size, k, time):
         assert by_name(ranking)[f"c{index}"].birnbaum == pytest.approx(expected, rel=1e-9, abs=1e-300)
 
 
+@pytest.mark.parametrize("size", [2, 3, 9, 70])
+def test_votes_stay_precise_far_below_the_smallest_float(size):
+    def counts(ups, downs):
+        logs = np.zeros(1)
+        for up, down in zip(ups, downs, strict=True):
+            logs = np.logaddexp(np.append(logs + down, -np.inf), np.insert(logs + up, 0, -np.inf))
+        return logs
+
+    rng = np.random.default_rng(size)
+    for mean, deviation in itertools.product((-2000, 0, 2000), (0, 5, 500)):
+        k, logits = rng.integers(2, size + 1), rng.normal(mean, deviation, size)
+        ups, downs = -np.logaddexp(0, -logits), -np.logaddexp(0, logits)
+        up, down, deciding = vote(k, ups[:, None], downs[:, None])
+        tails = [np.logaddexp.reduce(tail) for tail in np.split(counts(ups, downs), [k])]
+        expected = [*tails, counts(ups[1:], downs[1:])[k - 1]]
+        assert [down[0], up[0], deciding[0, 0]] == pytest.approx(expected, abs=1e-8)
+
+
 def test_a_vote_of_thousands_is_binomial():
     parts = [part(f"c{index}", 100, 1) for index in range(2000)]
     ranking = rank(parts, structure=k_of_n(1000, parts), at=70)
@@ -152,6 +171,15 @@ def test_components_certain_to_work_or_fail(k, expected):
     for structure in [k_of_n(k, parts), *([None] if k == 3 else [])]:
         found = by_name(rank(parts, structure=structure))
         assert [found[each["name"]].birnbaum for each in parts] == pytest.approx(expected, abs=1e-12)
+
+
+def test_a_history_sets_the_present_wear():
+    parts = [part("old", 300, 2, age=10), part("renewed", 300, 2, age=10)]
+    history = {"as_of": 70, "events": [{"component": "renewed", "kind": "replace", "time": 50}]}
+    replayed = rank_components(System.from_dict({"horizon": 100, "components": parts, "history": history}))
+    aged = rank([part("old", 300, 2, age=80), part("renewed", 300, 2, age=20)])
+    for found, expected in zip(replayed.components, aged.components, strict=True):
+        assert found.to_dict() == pytest.approx(expected.to_dict())
 
 
 def test_free_and_irrelevant_components():
