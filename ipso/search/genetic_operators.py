@@ -19,6 +19,8 @@ _NUDGE = 0.15
 def random_population(size: int, genes: int, grid: PeriodGrid, rng: np.random.Generator) -> Records:
     """Chromosomes from light work to heavy. Uniform genes would average out, and give all the same cost."""
     centre, scatter, heavy, urgent = rng.random((4, size, 1))
+    # Some get one period for all, which shares the cost of each stop.
+    scatter = np.maximum(2 * scatter - 1, 0)
     shape = (size, genes)
     population = np.empty(shape, dtype=GENE)
     population["period"] = grid.at(np.clip(centre + scatter * rng.uniform(-0.5, 0.5, shape), 0, 1))
@@ -51,9 +53,11 @@ def mutate(children: Records, rate: float, mask: float, grid: PeriodGrid, rng: n
     kind = rng.random(count)
     steps = np.maximum(periods * _NUDGE * rng.exponential(size=count), grid.step or 0.0)
     nudged = grid.snap(periods + steps * rng.choice([-1, 1], count))
-    changed["period"] = np.where(
-        kind < 0.45, nudged, np.where(kind < 0.7, grid.at(rng.random(count)), periods)
-    )
+    # A simple multiple of another gene's period puts the two jobs in the same stops.
+    others = children["period"][np.nonzero(chosen)[0], rng.integers(0, genes, count)]
+    aligned = grid.snap(others * rng.choice([0.5, 1, 1, 2, 3], count))
+    choices = [nudged, aligned, grid.at(rng.random(count))]
+    changed["period"] = np.select([kind < 0.3, kind < 0.55, kind < 0.7], choices, periods)
     other_activity = (changed["activity"] + rng.integers(1, REPLACE + 1, count)) % (REPLACE + 1)
     changed["activity"] = np.where(kind > 0.6, other_activity, changed["activity"])
     changed["stop_now"] ^= rng.random(count) < 0.25
