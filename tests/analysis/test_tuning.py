@@ -156,8 +156,8 @@ def test_verdicts():
 
 def test_chance_alone_rarely_earns_a_verdict():
     rng = random.Random(1)
-    verdicts = [verdict(*([rng.uniform(100, 150) for _ in range(10)] for _ in range(2))) for _ in range(100)]
-    assert 90 <= verdicts.count("no_better") < 100
+    verdicts = [verdict(*([rng.uniform(100, 150) for _ in range(10)] for _ in range(2))) for _ in range(200)]
+    assert 180 <= verdicts.count("no_better") < 200
 
 
 def one_range(name, low, high):

@@ -1,4 +1,5 @@
 import pytest
+from structlog.testing import capture_logs
 
 from tests import synthetic
 from tests.commands import run_ipso
@@ -21,7 +22,7 @@ def test_a_server_gives_the_same_ranking():
     arguments = ("importance", PLANT, "--by", "Ratio", "--at", 0, "--activity", "service", "--json")
     here = run_ipso(*arguments).json
     assert (here["by"], here["at"], here["components"][0]["maintenance_cost"]) == ("ratio", 0, 155)
-    with running_server() as server:
+    with capture_logs(), running_server() as server:
         assert run_ipso(*arguments, "--server", server.address).json == here
 
 

@@ -1,7 +1,7 @@
 """`ipso tune`: a method's best settings for one system."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,7 +10,7 @@ import typer
 from ipso.errors import Fault, InputError
 from ipso_cli.connection import connect
 from ipso_cli.options import Force, Json, Seed, Server, Tls, TlsCa, Token, naming_source
-from ipso_cli.output import json_text, print_json, print_table, say, warn
+from ipso_cli.output import json_text, note, print_json, print_table, say, warn
 from ipso_cli.progress import compile_notice, interruptible, progress_bar
 from ipso_cli.reading import SystemSource, reads_system
 
@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from ipso.analysis.tuning_models import TuneOptions, Tuning, TuningProgress
     from ipso.model.options import Settings
     from ipso.model.system import System
+    from ipso_api.v1 import analysis_pb2
+
+    _Progress = TuningProgress | analysis_pb2.TuningProgress
 
 
 def register(app: typer.Typer) -> None:
@@ -73,14 +76,19 @@ def tune(
     if output:
         check_writable(output, overwrite=force)
     system = source.load()
-    with naming_source(source.path):
+    with naming_source(source.path), progress_bar("Tuning", total=1, enabled=not as_json) as update:
+
+        def show(progress: "_Progress") -> None:
+            update(progress.done / progress.total, f"{progress.done} of {progress.total} searches")
+
         if server:
             from ipso_client import to_dict
 
-            with connect(server, token, tls_ca, tls) as client, progress_bar("Tuning", enabled=not as_json):
-                tuning = Tuning.from_dict(to_dict(client.tune(system.to_dict(), **options.to_dict())))
+            with connect(server, token, tls_ca, tls) as client:
+                reply = client.tune(system.to_dict(), **options.to_dict(), on_progress=show)
+            tuning = Tuning.from_dict(to_dict(reply))
         else:
-            tuning = _tune_here(system, options, quiet=as_json)
+            tuning = _tune_here(system, options, show)
     # Printed first, so that a file that cannot be written does not lose the result.
     if as_json:
         print_json(tuning.to_dict())
@@ -88,8 +96,7 @@ def tune(
         _print_tuning(tuning)
     if output:
         write_file(output, _settings_text(tuning.settings, output), overwrite=force)
-    if not as_json and output:
-        say(f"Saved the tuned settings for: ipso plan {source.path} --settings {output}")
+        note(f"Saved the tuned settings; to use them: ipso plan {source.path} --settings {output}")
 
 
 def _checked_options(
@@ -125,18 +132,10 @@ def _parse_range(text: str) -> dict[str, str]:
     return {"name": name.lower().replace("-", "_"), "low": low, "high": high}
 
 
-def _tune_here(system: "System", options: "TuneOptions", *, quiet: bool) -> "Tuning":
+def _tune_here(system: "System", options: "TuneOptions", show: Callable[["_Progress"], None]) -> "Tuning":
     from ipso.analysis import tuning
 
-    with (
-        compile_notice(),
-        interruptible() as cancel,
-        progress_bar("Tuning", total=1, enabled=not quiet) as update,
-    ):
-
-        def show(progress: "TuningProgress") -> None:
-            update(progress.done / progress.total, f"{progress.done} of {progress.total} searches")
-
+    with compile_notice(), interruptible() as cancel:
         return tuning.tune(system, **dict(options), on_progress=show, cancel=cancel)
 
 
