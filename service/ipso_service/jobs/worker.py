@@ -6,6 +6,7 @@ import re
 import secrets
 import socket
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing.connection import Connection
@@ -75,8 +76,9 @@ class Worker:
         stopping.join(_PATIENCE_SECONDS)
         self._queue_stopped.set()
         self.upkeep.leave()
+        deadline = time.monotonic() + _PATIENCE_SECONDS
         for helper in self._helpers:
-            helper.wait()
+            helper.wait_or_kill(max(0.0, deadline - time.monotonic()))
 
     def close(self) -> None:
         self.drain()
@@ -137,9 +139,9 @@ class _HelperProcess:
             if self._lifeline:
                 self._lifeline.close()
 
-    def wait(self) -> None:
+    def wait_or_kill(self, seconds: float) -> None:
         if self._process:
-            self._process.join(_PATIENCE_SECONDS)
+            self._process.join(seconds)
             self._process.kill()
             self._process.join()
 

@@ -84,7 +84,9 @@ class AdvisoryLock:
                 "SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5;"
                 "SET tcp_keepalives_count = 3; SET tcp_user_timeout = 25000"
             )
-            connection.execute(sa.select(sa.func.pg_advisory_lock(self._key)))
+            # Waiting inside a statement would hold up the holder's CREATE INDEX CONCURRENTLY for ever.
+            while not connection.scalar(sa.select(sa.func.pg_try_advisory_lock(self._key))):
+                time.sleep(0.05)
         except BaseException:
             _discard(connection)
             raise

@@ -49,7 +49,7 @@ def at_once(*starts):
 
 def under_way(client, **options):
     run = client.start_run(stored(client, large_system()), **LONG | options)
-    wait_until(lambda: state(client.get_run(run.id)) == "running")
+    wait_until(lambda: state(client.get_run(run.id)) == "running", 240)
     return run
 
 

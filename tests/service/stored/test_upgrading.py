@@ -1,4 +1,5 @@
 import sqlite3
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from alembic.runtime.migration import MigrationContext
 import ipso
 from ipso.errors import InputError
 from ipso_client import Client, to_dict
+from ipso_service.jobs.queue import create_tables
 from ipso_service.servicers import stored
 from ipso_service.store import tables
 from ipso_service.store.database import Database
@@ -30,6 +32,19 @@ def test_the_migrations_build_the_tables_that_the_code_expects(new_database):
             assert compare_metadata(context, tables.metadata) == []
             if database.file:
                 assert connection.exec_driver_sql("PRAGMA journal_mode").scalar() == "wal"
+
+
+def test_several_can_start_on_a_new_database_at_once(new_database):
+    url = new_database()
+
+    def start(_):
+        with closing(Database(url)) as database:
+            upgrade(database, then=create_tables)
+            with database.reading() as connection:
+                return connection.exec_driver_sql("SELECT count(*) FROM ipso_version").scalar()
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(start, range(4))) == [1] * 4
 
 
 def test_a_database_from_a_newer_release_is_refused_untouched(new_database):
