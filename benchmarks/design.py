@@ -59,7 +59,7 @@ def _redundancy_rows() -> Iterator[Row]:
 
     fyffe = _example("redundancy-14")
     limits = [fyffe["limits"] | {"weight": {"limit": weight}} for weight in range(159, 192)]
-    fuzzy = cases.redundancy(100, 2, real=False) | {"goal": {"reliability": 1, "tolerance": 0.1}}
+    fuzzy: cases.Data = cases.redundancy(100, 2, real=False) | {"goal": {"reliability": 1, "tolerance": 0.1}}
     fuzzy["limits"] = {name: limit | {"tolerance": 200} for name, limit in fuzzy["limits"].items()}
     for label, studies in {
         "`redundancy-14`, weight limits 159 to 191": [fyffe | {"limits": each} for each in limits],

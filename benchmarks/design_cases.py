@@ -41,6 +41,7 @@ TOPOLOGIES: dict[str, Edges] = {
     "two-way grid": two_way(grid(3, 3)),
     "four bridges in series": [e for i, ends in enumerate(pairwise("sabct")) for e in bridge(*ends, i)],
     "four bridges in parallel": [edge for tag in range(4) for edge in bridge("s", "t", tag)],
+    "all in parallel": [("s", "t")] * 20,
 }
 
 

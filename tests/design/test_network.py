@@ -127,6 +127,17 @@ def test_every_method_agrees_with_enumeration(seed):
         )
 
 
+@pytest.mark.parametrize("setting", ["_MOST_LINKS_COMPILED", "_DRIFT"])
+def test_the_solver_for_large_or_drifting_networks_agrees_too(monkeypatch, setting):
+    monkeypatch.setattr(f"ipso.design.network.flows.{setting}", 0)
+    assert network_reliability(thesis(), demand=7).reliability == pytest.approx(0.889952393, abs=5e-10)
+    for seed in range(8):
+        network, _, chances, cases = enumerated(seed)
+        for demand, carries in cases:
+            result = network_reliability(network, demand=demand)
+            assert result.reliability == pytest.approx(chances[carries].sum(), abs=1e-12)
+
+
 def test_aligning_splitter_capacities_keeps_the_reliability():
     for seed in range(15):
         network, _, chances, [(demand, carries), *_] = enumerated(seed)

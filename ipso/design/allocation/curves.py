@@ -46,7 +46,7 @@ def undominated(costs: Floats, shares: Floats) -> Ints:
     order = np.argsort(costs)
     lowest = np.minimum.accumulate(shares[order])
     order = order[np.append(True, lowest[1:] < lowest[:-1])]
-    return order[np.append(costs[order[:-1]] < costs[order[1:]], True)]
+    return np.asarray(order[np.append(costs[order[:-1]] < costs[order[1:]], True)])
 
 
 def distance_along(costs: Floats, shares: Floats, focus: float | None = None) -> Floats:
@@ -73,7 +73,7 @@ def _thinned(costs: Floats, shares: Floats, count: int, focus: float | None) -> 
     height = shares - shares[first] - along * (shares[last] - shares[first])
     lowest = np.flatnonzero(height == np.minimum.reduceat(height, firsts)[member])
     kept = lowest[np.append(True, np.diff(member[lowest]) > 0)]
-    return points[np.union1d(kept, [0, len(points) - 1])]
+    return np.asarray(points[np.union1d(kept, [0, len(points) - 1])])
 
 
 class Tracer:

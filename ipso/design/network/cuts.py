@@ -39,7 +39,8 @@ def find_cuts(graph: Graph, watch: Watch) -> Floats | None:
             level = np.array(list(islice(level_sets, _BATCH)), dtype=np.int64)
             potentials = _levelling(drops[level], least_determinant)
         else:
-            potentials = (np.arange(start, min(start + _BATCH, count))[:, None] >> np.arange(len(inner))) & 1
+            sides = np.arange(start, min(start + _BATCH, count))[:, None] >> np.arange(len(inner))
+            potentials = (sides & 1).astype(np.float64)
         weights = drops[:, 0] + potentials @ drops[:, 1:].T
         rounding = 1e-12 * (np.abs(drops[:, 0]) + np.abs(potentials) @ np.abs(drops[:, 1:]).T)
         cuts = _minimal(cuts, np.where(weights > np.maximum(rounding, 1e-14), weights, 0.0))

@@ -10,7 +10,8 @@ from ipso.design.watch import Floats
 
 # Values closer than this share of themselves differ only by rounding, and are one state.
 SAME_VALUE = 1e-13
-_MOST_SUMS = 4096
+_MOST_SUMS = 20_000
+_FEW_STATES = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +40,13 @@ class Distribution:
     def times(self, factor: float) -> "Distribution":
         return Distribution(self.values * factor, self.probabilities)
 
-    def can_add(self, other: "Distribution") -> bool:
-        """Whether the sum is small enough to be listed."""
-        return len(self) * len(other) <= _MOST_SUMS
-
-    def plus(self, other: "Distribution") -> "Distribution":
+    def plus(self, other: "Distribution") -> "Distribution | None":
+        """The sum, unless it has so many states that the two are easier to handle apart."""
+        if len(self) * len(other) > _MOST_SUMS:
+            return None
         sums = np.add.outer(self.values, other.values)
-        return self.tidy(sums.ravel(), np.outer(self.probabilities, other.probabilities).ravel())
+        total = self.tidy(sums.ravel(), np.outer(self.probabilities, other.probabilities).ravel())
+        return total if len(total) <= max(_FEW_STATES, 1.5 * (len(self) + len(other))) else None
 
     def least(self, other: "Distribution") -> "Distribution":
         # A tie is credited to this distribution alone.

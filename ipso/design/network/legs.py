@@ -96,9 +96,9 @@ def _merge_series(legs: Sequence[Leg]) -> list[Leg]:
     ending_at: dict[str, int] = {}
     for leg in legs:
         place = ending_at.get(leg.tail) if ways_in[leg.tail] == ways_out[leg.tail] == 1 else None
-        if place is not None and leg.outlet is None and merged[place].length.can_add(leg.length):
-            length = _capped(merged[place].length.plus(leg.length))
-            merged[place], ending_at[leg.head] = replace(merged[place], head=leg.head, length=length), place
+        if place is not None and not leg.outlet and (total := merged[place].length.plus(leg.length)):
+            merged[place] = replace(merged[place], head=leg.head, length=_capped(total))
+            ending_at[leg.head] = place
         else:
             ending_at[leg.head] = len(merged)
             merged.append(leg)

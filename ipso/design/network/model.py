@@ -63,7 +63,9 @@ class Arc(Model):
     @classmethod
     def _drop_empty_lists(cls, data: object) -> object:
         # Over gRPC a list that was left out arrives empty.
-        return {key: value for key, value in data.items() if value != []} if isinstance(data, dict) else data
+        if not isinstance(data, dict):
+            return data
+        return {key: value for key, value in data.items() if not isinstance(value, list) or value}
 
 
 class Network(Model):

@@ -81,8 +81,8 @@ def merge_parallel_links(graph: Graph) -> Graph:
     groups: dict[object, list[Link]] = defaultdict(list)
     for link in graph.links:
         group = groups[link.tail, frozenset(link.heads.items())]
-        if group and group[-1].capacity.can_add(link.capacity):
-            group[-1] = replace(link, capacity=group[-1].capacity.plus(link.capacity), arcs={})
+        if group and (total := group[-1].capacity.plus(link.capacity)):
+            group[-1] = replace(link, capacity=total, arcs={})
         else:
             group.append(link)
     return graph.having(link for group in groups.values() for link in group)

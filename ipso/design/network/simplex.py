@@ -102,7 +102,9 @@ def _move(program: Program, column: int, direction: float, wanted: float) -> flo
 def _push_down(program: Program, link: int, target: float) -> bool:
     """Lower a link's flow to `target`, or else as far as it will go."""
     size, idle = len(program.flow), 0
-    for _ in range(200 * size + 1000):
+    if program.counts[STALLS]:
+        return False
+    for _ in range(10 * size + 100):
         excess, row = program.flow[link] - target, program.position[link]
         if excess <= _NEGLIGIBLE:
             return True
@@ -167,7 +169,7 @@ def _lower_to_minimal(program: Program, certain: Boxes, box: int) -> None:
 
 @kernel
 def judge_boxes(program: Program, possible: Boxes, certain: Boxes, works: Flags, most_pivots: int) -> int:
-    """PART-D's step for each box in turn. Stops once `most_pivots` are spent, and returns how many are done.
+    """PART-D's step for each box in turn. Returns how many are done, early if `most_pivots` are spent.
 
     `possible` arrives holding the boxes. Its lower corners rise to the levels below which a link fails the
     demand whatever the others do; those of `certain` are states that carry it.
@@ -181,6 +183,6 @@ def judge_boxes(program: Program, possible: Boxes, certain: Boxes, works: Flags,
                     low = possible[box, LOW, link] = _least_level(program, link, low, high)
                 certain[box, LOW, link] = low
             _lower_to_minimal(program, certain, box)
-        if program.counts[PIVOTS] > most_pivots:
+        if program.counts[PIVOTS] > most_pivots or program.counts[STALLS]:
             return box + 1
     return len(possible)

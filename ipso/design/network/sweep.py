@@ -101,7 +101,7 @@ def _ordered(variables: Sequence[Variable], watch: Watch) -> Sequence[Variable]:
 
 def _stages(variables: Sequence[Variable], watch: Watch) -> list[_Stage] | None:
     remainders = [_Remainder(0.0, 0.0, np.zeros(1))]
-    remainder_of = np.zeros(len(variables[0].gains))
+    remainder_of = np.zeros(len(variables[0].gains), dtype=np.int64)
     stages, listed = [], 0
     for probabilities, gains in reversed(variables):
         kinds, kind_of = np.unique(np.column_stack([remainder_of, gains]), axis=0, return_inverse=True)
@@ -112,15 +112,20 @@ def _stages(variables: Sequence[Variable], watch: Watch) -> list[_Stage] | None:
             if watch.expired:
                 return None
             later = stage.remainders[successor]
-            remainders.append(_extended(later, added, listed < _MOST_LISTED) if added.any() else later)
+            room = (
+                max(_MOST_TOTALS, _MOST_LISTED // (4 * len(remainder_of) ** 2))
+                if listed < _MOST_LISTED
+                else 0
+            )
+            remainders.append(_extended(later, added, room) if added.any() else later)
             if added.any() and (totals := remainders[-1].totals) is not None:
                 listed += len(totals)
     return stages[::-1]
 
 
-def _extended(later: _Remainder, gains: Floats, listing: bool) -> _Remainder:
+def _extended(later: _Remainder, gains: Floats, room: int) -> _Remainder:
     totals = None
-    if listing and later.totals is not None and len(later.totals) * len(gains) <= _MOST_TOTALS:
+    if later.totals is not None and len(later.totals) * len(gains) <= room:
         totals = np.sort(np.minimum(np.add.outer(gains, later.totals), 1.0), axis=None)
         totals = totals[np.append(np.diff(totals) > _ROUNDING, True)]
     return _Remainder(later.least + gains.min(), later.most + gains.max(), totals)

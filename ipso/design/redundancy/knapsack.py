@@ -95,7 +95,7 @@ class Knapsack:
 
     def _ways_worth_trying(self, designs: _Designs) -> Ints:
         bounds = designs.losses + designs.uses @ self._prices[0] + self._floors[designs.depth, 0]
-        return np.searchsorted(self._regrets[designs.depth], self.ceiling - bounds, "right")
+        return np.asarray(np.searchsorted(self._regrets[designs.depth], self.ceiling - bounds, "right"))
 
     def _how_many(self, counts: Ints, width: int | None, cells_waiting: int) -> int:
         """As many part-designs as can be extended at once in bounded memory."""
@@ -130,7 +130,7 @@ class Knapsack:
 
 def _from_each_on(rows: Sequence[Floats]) -> Floats:
     """Row i of the result is the sum of rows i and on; one more row holds zeros."""
-    return np.cumsum([np.zeros(len(rows[0])), *reversed(rows)], axis=0)[::-1]
+    return np.asarray(np.cumsum([np.zeros(len(rows[0])), *reversed(rows)], axis=0)[::-1])
 
 
 def _nearby_prices(prices: Floats, caps: Floats) -> Floats:

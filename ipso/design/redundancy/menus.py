@@ -65,7 +65,7 @@ def unbeaten(amounts: Floats, penalties: Floats) -> Ints:
     group = np.cumsum(np.append(False, (steps[1:, :-1] != steps[:-1, :-1]).any(axis=1)))
     # Complex numbers compare by their real part first, which restarts the running minimum in each group.
     lowest = np.minimum.accumulate(-group + 1j * steps[:, -1])
-    return order[np.append(True, lowest[1:] != lowest[:-1])]
+    return np.asarray(order[np.append(True, lowest[1:] != lowest[:-1])])
 
 
 class Catalogue:
@@ -111,7 +111,7 @@ class Catalogue:
         endings = self._priced_stages(prices, most_value, watch)
         ways = self._nothing(len(prices))
         for option, ending in enumerate(endings[1:]):
-            ways = self._added(ways, option, self._uses, lambda more: (more.uses <= caps).all(axis=1), watch)
+            ways = self._added(ways, option, self._uses, lambda uses: np.all(uses <= caps, axis=1), watch)
             ways = ways.chosen(self._best_finish(ways, ending, watch) + ways.uses @ prices <= most_value)
         return ways
 
@@ -120,7 +120,7 @@ class Catalogue:
         priced, stages = (self._uses @ prices)[:, :, None], [self._nothing(1)]
         for option in reversed(range(len(priced))):
             stages.append(
-                self._added(stages[-1], option, priced, lambda way: way.uses[:, 0] <= most_value, watch)
+                self._added(stages[-1], option, priced, lambda uses: uses[:, 0] <= most_value, watch)
             )
         return stages[::-1]
 
@@ -142,15 +142,17 @@ class Catalogue:
         return best
 
     def _added(
-        self, ways: Menu, option: int, uses: Floats, keep: Callable[[Menu], Flags], watch: Watch
+        self, ways: Menu, option: int, uses: Floats, fits: Callable[[Floats], Flags], watch: Watch
     ) -> Menu:
         """The unbeaten results of adding any number of one option's units to the ways."""
         room, pieces, size = self._most - ways.units.sum(axis=1), [ways], len(ways.failing)
-        for count in range(1, int(room.max(initial=0)) + 1):
+        # Uses only add up, so a number of units that is too much on its own is too much with others.
+        affordable = np.flatnonzero(fits(uses[option, : int(room.max(initial=0)) + 1]))
+        for count in affordable[affordable > 0]:
             units, failing, used = ways.chosen(room >= count)
             units[:, option] = count
             more = Menu(units, failing * self._failing[option, count], used + uses[option, count])
-            pieces.append(more.chosen(keep(more)))
+            pieces.append(more.chosen(fits(more.uses)))
             size += len(pieces[-1].failing)
             if size > 8 * self._most_rows or watch.expired:
                 raise TooManyError
