@@ -6,6 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from ipso.errors import InputError
+from ipso.model.base import suggestion
 from ipso.model.system import System
 from ipso_service.errors import AlreadyExistsError, ConflictError, NotFoundError, PreconditionError
 from ipso_service.store.paging import Page
@@ -14,6 +15,7 @@ from ipso_service.store.tables import Row, adoptions, events, now, revisions, ru
 
 Data = dict[str, Any]
 
+_MOST_SUGGESTED_FROM = 1000
 _SHOWN = ("name", "revision", "etag", "history_revision", "create_time", "update_time", "operating_time")
 _WITH_ADOPTION = sa.select(
     systems, adoptions.c.run_id, adoptions.c.plan_index, adoptions.c.adopt_time
@@ -25,7 +27,8 @@ def find(connection: sa.Connection, name: str, *, lock: bool = False, place: str
     query = sa.select(systems).where(systems.c.name == label(name, place))
     row = connection.execute(query.with_for_update() if lock else query).first()
     if row is None:
-        raise NotFoundError(f"no system is named {name!r}")
+        others = connection.scalars(sa.select(systems.c.name).limit(_MOST_SUGGESTED_FROM))
+        raise NotFoundError(f"no system is named {name!r}{suggestion(name, others)}")
     return row
 
 
@@ -83,7 +86,9 @@ def delete(connection: sa.Connection, name: str, etag: str, *, force: bool) -> N
         if connection.scalar(sa.select(sa.exists().where(table.c.system_number == row.number)))
     ]
     if held and not force:
-        raise PreconditionError(f"{row.name!r} has {' and '.join(held)}; use force to delete those too")
+        raise PreconditionError(
+            f"{row.name!r} has {', '.join(held)} on record; use force to delete those too"
+        )
     connection.execute(adoptions.delete().where(adoptions.c.system_number == row.number))
     connection.execute(systems.delete().where(systems.c.number == row.number))
 

@@ -11,11 +11,10 @@ from ipso_cli.fronts import (
     plan_number,
     print_front,
     print_grid,
-    print_plans,
     scored_plans,
 )
 from ipso_cli.options import Seed, Threads, TimeLimit
-from ipso_cli.output import print_json, say
+from ipso_cli.output import amount, print_json, say, shares
 from ipso_cli.stored import run_options as flags
 from ipso_cli.stored.calling import Remote, RequestId, SystemName, Wait, blaming_flags, command_group
 from ipso_cli.stored.following import follow, show_started
@@ -117,13 +116,14 @@ def front(remote: Remote, run: RunId) -> None:
 
 def plan(remote: Remote, run: RunId, choice: PlanChoice = None) -> None:
     """Show one plan slot by slot. With --json, it is a plan file."""
-    plans = scored_plans([to_dict(remote.client.get_plan(run, _plan_index(remote, run, choice)))])
+    index = _plan_index(remote, run, choice)
+    (found,) = scored_plans([to_dict(remote.client.get_plan(run, index))])
     if remote.as_json:
-        print_json({"plans": [plans[0].to_dict()]})
-    else:
-        print_plans(plans)
-        say()
-        print_grid(plans[0])
+        print_json({"plans": [found.to_dict()]})
+        return
+    name = "The recommended plan" if index is None else f"Plan {index + 1}"
+    figures = f"cost {amount(found.cost)}, availability {shares([found.availability])[0]}"
+    print_grid(found, title=f"{name}: {figures}")
 
 
 def system(remote: Remote, run: RunId) -> None:
