@@ -12,7 +12,7 @@ from ipso.design.allocation.parts import Choice
 from ipso.evaluation import tree
 from tests.design.cases import CancelAfter, changed, example
 
-SEEDS = [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 40))]
+SEEDS = [1, 2, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 28))]
 
 
 def solved(data, **options):

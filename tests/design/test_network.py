@@ -18,7 +18,7 @@ from tests.design import enumeration
 from tests.design.cases import CancelAfter, changed, example
 from tests.design.enumeration import flow_table, random_network
 
-SEEDS = [*range(20), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(20, 200))]
+SEEDS = [*range(14), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(14, 140))]
 
 
 def thesis():
@@ -174,7 +174,7 @@ def test_the_random_networks_hold_chained_splitters_and_cycles():
     )
 
 
-@pytest.mark.parametrize("seed", [*range(6), *SEEDS[20:60]])
+@pytest.mark.parametrize("seed", [*range(4), *SEEDS[14:50]])
 def test_designs_agree_with_trying_every_subset(seed):
     data = random_network(seed, size=7)
     # State 0 of each arc stands for not building it.

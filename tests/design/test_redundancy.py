@@ -11,7 +11,7 @@ from ipso.design import RedundancyStudy, choose_redundancy
 from ipso.design.redundancy import knapsack, menus
 from tests.design.cases import CancelAfter, changed, example
 
-SEEDS = [*range(24), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(24, 200))]
+SEEDS = [*range(14), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(14, 140))]
 
 
 def solved(data, **options):

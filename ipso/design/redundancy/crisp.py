@@ -104,7 +104,7 @@ def _improve_by_pricing(
     outcome.least_loss = bound
     _improve(outcome, pools, caps, _NARROW_WIDTHS, watch)
     outcome.proved = False
-    for share in (1e-6, 1e-4, 0.01, 0.1, 1.0):
+    for share in (0.1, 1.0) if outcome.picks else (1e-6, 1e-4, 0.01, 0.1, 1.0):
         room = share * (outcome.ceiling - bound)
         if room <= 0:
             outcome.proved = True

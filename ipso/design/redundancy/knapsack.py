@@ -140,4 +140,4 @@ def _nearby_prices(prices: Floats, caps: Floats) -> Floats:
     scaled = np.outer([1, 0, 0.3, 0.6, 0.8, 0.9, 0.97, 1.03, 1.1, 1.25, 1.6, 3, 10], prices)
     spread = np.geomspace(0.02, 2, count)[:, None] * generator.standard_normal((count, len(caps)))
     steps = spread * np.maximum(prices, 0.5 * typical)
-    return np.maximum(np.concatenate([scaled, prices + steps, prices - steps]), 0.0)
+    return np.asarray(np.concatenate([scaled, prices + steps, prices - steps]).clip(min=0.0))
