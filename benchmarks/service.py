@@ -36,7 +36,7 @@ _TINY: dict[str, Any] = {"max_iterations": 1, "max_plans": 10, "threads": 1, "se
 _CALLS = 1000
 _STARTS = 30
 _BACKLOG = 500
-_BATCH = 24
+_BATCH = 16
 
 
 def _read(path: str) -> Any:
@@ -171,7 +171,7 @@ def _throughput_row(bench: Bench, client: Client) -> Row:
 
 
 def _run_batch(client: Client, name: str, size: int) -> list[Run]:
-    ids = [client.start_run(name, seed=1, max_iterations=3).id for _ in range(size)]
+    ids = [client.start_run(name, seed=1, max_iterations=2).id for _ in range(size)]
     return [client.wait_run(run_id) for run_id in ids]
 
 
