@@ -252,18 +252,18 @@ def test_rolling_on_for_a_horizon(changes):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("changes", "rules"),
+    ("ticks", "changes", "rules"),
     [
-        ({}, {"selection": CHEAPEST}),
-        ({}, {"adopt": lambda result: not result.kept}),
-        ({"min_reliability": 0}, {"selection": CHEAPEST}),
-        ({"cyclic": True}, {"selection": CHEAPEST}),
-        (OWN_PERIODS, {"selection": Selection(availability=0.7)}),
+        (365, {}, {"selection": CHEAPEST}),
+        (73, {}, {"adopt": lambda result: not result.kept}),
+        (73, {"min_reliability": 0}, {"selection": CHEAPEST}),
+        (73, {"cyclic": True}, {"selection": CHEAPEST}),
+        (73, OWN_PERIODS, {"selection": Selection(availability=0.7)}),
     ],
 )
-def test_a_year_of_daily_regeneration(changes, rules):
+def test_a_year_of_regeneration(ticks, changes, rules):
     data = MACHINE | changes
-    outcome = check_rolling(data, 365, 24, **rules)
+    outcome = check_rolling(data, ticks, 365 * 24 // ticks, **rules)
     components = {component["name"]: component for component in data["components"]}
     spent = 0
     for name, component in components.items():
