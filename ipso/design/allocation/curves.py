@@ -13,8 +13,10 @@ from ipso.design.allocation.blocks import Design, Node, Plant, count_one_more, f
 from ipso.design.allocation.parts import Choice
 from ipso.design.watch import Floats, Ints, Watch
 
-_PAIRS_FOR_ALL_MERGES = 8_000_000
-_MOST_POINTS = 280
+# Merging two curves tries every pair of their points. These set the effort, and so the detail.
+_PAIRS_FOR_ONE_MERGE = 80_000
+_FEWEST_PAIRS = 640_000
+_MOST_PAIRS = 8_000_000
 _HURRIED_POINTS = 4
 
 
@@ -82,7 +84,9 @@ class Tracer:
     def __init__(self, plant: Plant, watch: Watch, focus: Design | None = None) -> None:
         self._plant, self._watch, self._focus = plant, watch, focus
         self._focus_shares = plant.shares(focus) if focus else {}
-        self._full_count = min(_MOST_POINTS, math.isqrt(_PAIRS_FOR_ALL_MERGES // len(plant.parts)))
+        merges = len(plant.parts)
+        pairs = min(max(_PAIRS_FOR_ONE_MERGE * merges, _FEWEST_PAIRS), _MOST_PAIRS)
+        self._full_count = math.isqrt(pairs // merges)
 
     @property
     def _count(self) -> int:

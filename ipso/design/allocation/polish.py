@@ -48,7 +48,8 @@ def cheapest_within(plant: Plant, curve: Curve, limit: float, watch: Watch) -> l
         designs += starts
         for start in starts[: max(1, _COMPONENTS_BALANCED // len(plant.parts))]:
             designs.append(_onto_limit(plant, _balance(plant, start, limit, price, watch), limit))
-            designs.append(_follow_inner_mttr(plant, designs[-1], limit, watch))
+            snapped = _onto_limit(plant, _with_one_inner_mttr(plant, designs[-1]), limit)
+            designs.append(_follow_inner_mttr(plant, snapped, limit, watch))
     return [design for design in designs if plant.unavailability(design) <= limit]
 
 
@@ -83,6 +84,19 @@ def _balance(plant: Plant, design: Design, limit: float, price: float, watch: Wa
         else:
             price = price * stride if low else price / stride
     return design
+
+
+def _with_one_inner_mttr(plant: Plant, design: Design) -> Design:
+    """Thinning leaves some MTTRs a little off a bound. Move all but the innermost to their nearer one."""
+    snapped, depths = [], []
+    for part, (mtbf, mttr) in zip(plant.parts, design, strict=True):
+        quickest, slowest = part.finest.mttr, part.worst.mttr
+        bound = quickest if mttr - quickest < slowest - mttr else slowest
+        snapped.append(Choice(mtbf, bound))
+        depths.append(abs(mttr - bound) / (slowest - quickest or 1.0))
+    innermost = depths.index(max(depths))
+    snapped[innermost] = design[innermost]
+    return snapped
 
 
 def _follow_inner_mttr(plant: Plant, design: Design, limit: float, watch: Watch) -> Design:
