@@ -13,14 +13,22 @@ from typing import TYPE_CHECKING, Any
 from ipso.errors import InfeasibleError, InputError, IpsoError
 
 if TYPE_CHECKING:
+    from ipso.analysis.fitting import fit_weibull
+    from ipso.analysis.importance import rank_components
+    from ipso.analysis.regeneration import regenerate
+    from ipso.analysis.tuning import tune
+    from ipso.analysis.work_orders import build_work_orders
     from ipso.evaluation.scoring import evaluate
+    from ipso.files.exports import write_work_orders
     from ipso.files.plans import load_plans
+    from ipso.files.report import write_report
     from ipso.files.systems import load
     from ipso.model.advice import check
     from ipso.model.component import Activity
     from ipso.model.front import Front
     from ipso.model.options import Progress, Settings
     from ipso.model.plan import Plan, ScoredPlan
+    from ipso.model.selection import Selection
     from ipso.model.system import System
     from ipso.search.planning import plan
 
@@ -35,13 +43,21 @@ __all__ = [
     "Plan",
     "Progress",
     "ScoredPlan",
+    "Selection",
     "Settings",
     "System",
+    "build_work_orders",
     "check",
     "evaluate",
+    "fit_weibull",
     "load",
     "load_plans",
     "plan",
+    "rank_components",
+    "regenerate",
+    "tune",
+    "write_report",
+    "write_work_orders",
 ]
 
 # Loaded on first use, so that importing the package costs neither numba nor pydantic.
@@ -58,6 +74,14 @@ _HOMES = {
     "load": "files.systems",
     "load_plans": "files.plans",
     "plan": "search.planning",
+    "Selection": "model.selection",
+    "build_work_orders": "analysis.work_orders",
+    "fit_weibull": "analysis.fitting",
+    "rank_components": "analysis.importance",
+    "regenerate": "analysis.regeneration",
+    "tune": "analysis.tuning",
+    "write_report": "files.report",
+    "write_work_orders": "files.exports",
 }
 
 if not TYPE_CHECKING:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ipso.model.component import Component
+from ipso.model.history_advice import history_warnings
 from ipso.model.system import System
 
 _MOST_NAMED = 5
@@ -49,4 +50,4 @@ def check(system: System) -> list[str]:
             "availability_measure: cycle_mean ignores the stretch after the last slot, which a search exploits; "
             "mission counts the whole horizon"
         )
-    return warnings
+    return warnings + history_warnings(system)
