@@ -19,6 +19,7 @@ _PRICE_STEPS = 36
 _SWEEPS_PER_PRICE = 3
 # A small study can afford to balance several starts.
 _COMPONENTS_BALANCED = 60
+_SLOPE_REACH = 3
 _SETTLED = 1e-9
 
 
@@ -51,6 +52,18 @@ def cheapest_within(plant: Plant, curve: Curve, limit: float, watch: Watch) -> l
             snapped = _onto_limit(plant, _with_one_inner_mttr(plant, designs[-1]), limit)
             designs.append(_follow_inner_mttr(plant, snapped, limit, watch))
     return [design for design in designs if plant.unavailability(design) <= limit]
+
+
+def settled_point(plant: Plant, curve: Curve, point: int, watch: Watch) -> Design:
+    """A point of the curve with its MTBFs balanced at the curve's slope, unless that moves it far."""
+    design = settled = curve.design(point)
+    if not 0 < point < len(curve.costs) - 1:
+        return design
+    near, far = max(point - _SLOPE_REACH, 0), min(point + _SLOPE_REACH, len(curve.costs) - 1)
+    price = float(curve.costs[far] - curve.costs[near]) / float(curve.shares[near] - curve.shares[far])
+    for _ in range(0 if watch.expired or math.isinf(price) else _SWEEPS_PER_PRICE):
+        settled = _sweep(plant, settled, price, keep_mttr=True)
+    return settled if curve.costs[near] < plant.cost(settled) < curve.costs[far] else design
 
 
 def _climb(plant: Plant, design: Design, watch: Watch) -> Design:

@@ -16,7 +16,7 @@ from ipso.design.allocation.model import (
     AllocationOptions,
     AllocationStudy,
 )
-from ipso.design.allocation.polish import best_ratio, cheapest_within, ratio
+from ipso.design.allocation.polish import best_ratio, cheapest_within, ratio, settled_point
 from ipso.design.watch import Watch
 from ipso.errors import InfeasibleError, InputError
 
@@ -61,7 +61,9 @@ def allocate(
     return Allocation(
         best=best,
         for_target=for_target[0] if for_target else None,
-        front=_front([_described(study, plant, design) for design in _spread(curve, count - 1)] + [best]),
+        front=_front(
+            [_described(study, plant, design) for design in _spread(plant, curve, count - 1, watch)] + [best]
+        ),
         stop_reason=ending,
         seconds=watch.seconds,
         warnings=tuple(warnings),
@@ -111,12 +113,12 @@ def _limit(study: AllocationStudy, plant: Plant, target: float) -> float:
     raise InfeasibleError(message, "min_availability", target, 1 - least, blamed, proved=True)
 
 
-def _spread(curve: Curve, count: int) -> list[Design]:
+def _spread(plant: Plant, curve: Curve, count: int, watch: Watch) -> list[Design]:
     points = np.arange(len(curve.costs))
     if len(points) > count:
         distances = distance_along(curve.costs, np.maximum(curve.shares, 1e-300))
         points = np.unique(np.abs(distances - np.linspace(0, 1, count)[:, None]).argmin(axis=1))
-    return [curve.design(int(point)) for point in points]
+    return [settled_point(plant, curve, int(point), watch) for point in points]
 
 
 def _front(designs: Sequence[AllocationDesign]) -> tuple[AllocationDesign, ...]:
