@@ -32,7 +32,7 @@ def _cache_folder(package: Path) -> str:
     for folder in sorted({Path(__file__).parent, package}):
         for path in sorted(folder.glob("*.py")):
             source = path.read_bytes()
-            if b"kernel\ndef " in source or b"NamedTuple" in source:
+            if b"kernel\ndef " in source or b"numba.extending" in source:
                 digest.update(source)
     base = os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("ipso")
     return str(Path(base, f"kernels-{digest.hexdigest()[:16]}"))
@@ -51,7 +51,7 @@ def _compile(function: Function, **options: bool) -> Function:
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that allocates nothing. Without reference counts, calls are several times cheaper."""
+    """Compile a function that allocates nothing. Without reference counts, its calls are far cheaper."""
     return _compile(function, _nrt=False)
 
 

@@ -29,7 +29,8 @@ _COMPONENT_WARNINGS: tuple[tuple[Callable[[Component], object], str], ...] = (
     ),
     (
         lambda component: component.improvement and component.service and 1 < component.weibull.shape <= 2,
-        "with improvement factors and a shape of at most 2, a service raises reliability but not availability",
+        "with improvement factors and a shape of at most 2, "
+        "a service raises reliability but not availability",
     ),
     (
         lambda component: not (component.service or component.repair or component.replace),
@@ -47,7 +48,7 @@ def check(system: System) -> list[str]:
             warnings.append(f"{', '.join(names[:_MOST_NAMED])}{more}: {warning}")
     if system.availability_measure == "cycle_mean":
         warnings.append(
-            "availability_measure: cycle_mean ignores the stretch after the last slot, which a search exploits; "
-            "mission counts the whole horizon"
+            "availability_measure: cycle_mean ignores the stretch after the last slot, "
+            "which a search exploits; mission counts the whole horizon"
         )
     return warnings + history_warnings(system)

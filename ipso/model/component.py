@@ -32,7 +32,7 @@ class Weibull(Model):
 
 
 class Improvement(Model):
-    """Improvement factors: the pace of wear after work, and the share of lost reliability a repair wins back."""
+    """Improvement factors: the pace of wear after work, and the share of a loss that a repair wins back."""
 
     pace: PositiveShare
     recovery: PositiveShare

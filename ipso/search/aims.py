@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ipso.search.archive import Archive, distance_along
+from ipso.search.archive import Archive
 from ipso.search.encoding import Candidate, Space
 from ipso.search.pricing import Aim
 
@@ -13,28 +13,28 @@ _TIE_BREAK = 1e-7
 
 
 def aim_at(space: Space, archive: Archive, share: float, fallback: Candidate) -> Aim:
-    """The aim a `share` of the way from the cheapest plan to the best, scaled to a value of about 1."""
-    first, last = (archive.members[0], archive.members[-1]) if archive.members else (fallback, fallback)
-    floor = space.terms.floor
+    """The aim a `share` of the way from the cheapest plan to the best, scaled to a value of about 1.
+
+    Availability is weighed against cost. Reliability is a minimum, which no weight can price job by job,
+    so it is pursued by raising the floor.
+    """
+    floor, guide = space.terms.floor, member_at(archive, share) or fallback
     if space.terms.maximise_reliability:
         if archive.members and share > 0:
-            floor = max(floor, 1 - _target_loss(archive, share))
-        aim = Aim(1.0, 0.0, floor)
-    else:
-        cost_range = max(last.cost - first.cost, 0.02 * first.cost) or 1.0
-        loss_range = max(first.loss - last.loss, 0.02 * last.loss) or 1.0
-        angle = min(max(share, _TIE_BREAK), 1 - _TIE_BREAK) * math.pi / 2
-        aim = Aim(math.cos(angle) / cost_range, math.sin(angle) / loss_range, floor)
-    scale = value_of(best_for(archive, aim) or fallback, aim) or 1.0
+            loss = np.interp(share, archive.positions, archive.staircase.losses) * min(1.0, 2 - share)
+            floor = max(floor, 1 - float(loss))
+        return Aim(1 / (guide.cost or 1.0), 0.0, floor)
+    first, last = (archive.members[0], archive.members[-1]) if archive.members else (fallback, fallback)
+    cost_range = max(_log_ratio(last.cost, first.cost), 0.02) * guide.cost or 1.0
+    loss_range = max(_log_ratio(first.loss, last.loss), 0.02) * guide.loss or 1.0
+    angle = min(max(share, _TIE_BREAK), 1 - _TIE_BREAK) * math.pi / 2
+    aim = Aim(math.cos(angle) / cost_range, math.sin(angle) / loss_range, floor)
+    scale = value_of(guide, aim) or 1.0
     return Aim(aim.cost_weight / scale, aim.loss_weight / scale, floor)
 
 
-def _target_loss(archive: Archive, share: float) -> float:
-    """The unreliability to stay under, a share of the way along the front. Past 1, more than has been reached."""
-    losses, along = archive.staircase.losses, distance_along(archive.staircase)
-    if share >= 1:
-        return float(losses[-1]) * (2 - share)
-    return float(np.interp(share * along[-1], along, losses))
+def _log_ratio(larger: float, smaller: float) -> float:
+    return math.log(larger / max(smaller, 1e-6 * larger)) if larger > 0 else 0.0
 
 
 def value_of(candidate: Candidate, aim: Aim) -> float:
@@ -45,6 +45,11 @@ def regret(candidate: Candidate, aim: Aim) -> float:
     """How a candidate fares under an aim, limits included; lower is better."""
     short = max(0.0, aim.floor - candidate.figures.min_reliability) / max(1 - aim.floor, 1e-12)
     return value_of(candidate, aim) * (1 + short) + (1 + candidate.violation if candidate.violation else 0.0)
+
+
+def member_at(archive: Archive, share: float) -> Candidate | None:
+    """The member nearest a share of the way along the front."""
+    return archive.members[int(abs(archive.positions - share).argmin())] if archive.members else None
 
 
 def best_for(archive: Archive, aim: Aim) -> Candidate | None:

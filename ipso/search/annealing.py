@@ -7,14 +7,22 @@ import numpy as np
 
 from ipso.evaluation.compiling import Codes, Floats, Ints, inline_kernel, inner_kernel, kernel
 from ipso.evaluation.wear import NONE
-from ipso.search.board import Board
+from ipso.search.board import Board, refresh
 from ipso.search.focus import Focus, commit, copy_row, focus_on
-from ipso.search.harvest import Harvest, gather, is_new, loss_of
+from ipso.search.harvest import Harvest, gather
 from ipso.search.moves import FREE_MOVES, RULE_MOVES, free_move, rule_move
-from ipso.search.pricing import Outcome, Prices, appraise, merit, try_row
+from ipso.search.pricing import PROHIBITIVE, Outcome, Prices, appraise, measure_excesses, try_row
+from ipso.search.references import by_reference
+from ipso.search.replanning import Jitter, Tables, replan
 
-_TRIALS_PER_VISIT = 8
-_TOLL_STEP = 1.02
+_TRIALS_PER_VISIT = 6
+# The share of visits that re-plan the component instead, with work mispriced by up to `_NOISE`.
+_REPLANNED_SHARE = 0.7
+_NOISE = 0.25
+# Changes to the period or to a whole stop, for each visit to every component.
+_SHAKES_PER_ROUND = 0.6
+# By how much a toll rises while its limit is broken, and falls while it holds, in one such round.
+_TOLL_RISE, _TOLL_FALL = 0.25, 0.02
 
 
 class Cooling(NamedTuple):
@@ -52,11 +60,12 @@ def _copy_codes(source: Codes, target: Codes) -> None:
 
 @inner_kernel
 def _retime(board: Board, timings: Timings, index: int) -> None:
-    period, first_slot, last = timings.periods[index], timings.first_slots[index], len(board.spans) - 1
+    period, first_slot, previous = timings.periods[index], timings.first_slots[index], 0.0
     board.lanes.periods[0], board.lanes.first_slots[0] = period, first_slot
-    for at in range(1, last):
-        board.spans[at] = period
-    board.spans[0], board.spans[last] = first_slot, board.terms.horizon - first_slot - (last - 1) * period
+    for at in range(len(board.lanes.numbers)):
+        time = first_slot + board.lanes.numbers[at] * period
+        board.spans[at], previous = time - previous, time
+    board.spans[-1] = board.terms.horizon - previous
 
 
 @inline_kernel
@@ -94,7 +103,6 @@ def _visit(
     prices: Prices,
     harvest: Harvest,
     now: Outcome,
-    toll: float,
     temperature: float,
     rng: np.random.Generator,
 ) -> Outcome:
@@ -106,9 +114,8 @@ def _visit(
         if lane < 0:
             continue
         outcome = try_row(board, focus, prices, component)
-        if outcome.feasible and is_new(harvest, outcome.cost, loss_of(board, outcome)):
-            gather(board, harvest, outcome, component, lane, focus.row)
-        if _accepts(merit(outcome, toll) - merit(now, toll), temperature, rng):
+        gather(board, harvest, outcome, component, lane, focus.row)
+        if outcome.merit - now.merit <= _slack(temperature, rng):
             copy_row(focus.row, focus.kept_row)
             now, moved, board.lane_of[component] = outcome, True, lane
     if moved:
@@ -117,8 +124,9 @@ def _visit(
 
 
 @inline_kernel
-def _accepts(rise: float, temperature: float, rng: np.random.Generator) -> bool:
-    return rise <= 0.0 or (rise < 12 * temperature and rng.random() < math.exp(-rise / temperature))
+def _slack(temperature: float, rng: np.random.Generator) -> float:
+    """How much worse a move may be and still be taken: the Metropolis rule."""
+    return -temperature * math.log(1 - rng.random())
 
 
 @inner_kernel
@@ -134,20 +142,65 @@ def _move_stop(board: Board, rng: np.random.Generator) -> bool:
     return True
 
 
+@inner_kernel
+def _adapt_tolls(board: Board, prices: Prices, now: Outcome) -> Outcome:
+    """Raise the toll of each broken limit and lower the others', so the walk keeps crossing their edges."""
+    measure_excesses(board, prices, now.cost)
+    merit, size = now.objective, len(board.parts)
+    for limit in prices.limits:
+        change = _TOLL_RISE if limit.excess > 0.0 else -_TOLL_FALL
+        limit.toll = min(max(limit.toll * (1 + change / size), 0.01), PROHIBITIVE)
+        merit += limit.toll * max(0.0, limit.excess)
+    cost, unavailability, lowest, objective, _, breach, overspend, feasible = now
+    return Outcome(cost, unavailability, lowest, objective, merit, breach, overspend, feasible)
+
+
+@inline_kernel
+def _nudged(timings: Timings, index: int, rng: np.random.Generator) -> int:
+    """Another timing: usually a near one."""
+    count = len(timings.periods)
+    return min(max(index + int(count ** rng.random()) * (2 * _below(rng, 2) - 1), 0), count - 1)
+
+
+@inner_kernel
+def _settle_timing(
+    board: Board,
+    focus: Focus,
+    prices: Prices,
+    harvest: Harvest,
+    timings: Timings,
+    index: int,
+    objective: float,
+) -> None:
+    """Slide the period for as long as that pays and the limits hold."""
+    for step in range(-1, 2, 2):
+        while 0 <= index + step < len(timings.periods):
+            _retime(board, timings, index + step)
+            outcome = appraise(board, focus, prices)
+            gather(board, harvest, outcome, len(board.parts) - 1, board.lane_of[-1], board.codes[-1])
+            if outcome.breach + outcome.overspend > 0.0 or outcome.objective >= objective:
+                break
+            index, objective = index + step, outcome.objective
+    _retime(board, timings, index)
+
+
 @kernel
 def anneal(
     board: Board,
     focus: Focus,
     prices: Prices,
+    tables: Tables,
     harvest: Harvest,
     cooling: Cooling,
     timings: Timings,
     memory: Memory,
     rng: np.random.Generator,
 ) -> None:
-    """Walk from the board's plan and leave the best one met on it. The toll on breaches adapts on the way."""
-    now, toll, timing = appraise(board, focus, prices), prices.toll, timings.present
-    best, best_timing, common = math.inf, timing, len(board.lanes.sizes) == 1
+    """Walk from the board's plan and leave the best one met on it."""
+    board, focus, prices = by_reference(board), by_reference(focus), by_reference(prices)
+    tables, harvest = by_reference(tables), by_reference(harvest)
+    now, timing, size = appraise(board, focus, prices), timings.present, len(board.parts)
+    best, best_timing, one_lane = math.inf, timing, len(board.lanes.sizes) == 1
     temperature, decay = cooling.hottest, (cooling.coldest / cooling.hottest) ** (1 / cooling.visits)
     for _ in range(cooling.visits):
         if board.halt[0]:
@@ -156,31 +209,27 @@ def anneal(
             best, best_timing = now.objective, timing
             _copy_codes(board.codes, memory.best_codes)
             copy_row(board.lane_of, memory.best_lanes)
-        toll = toll / _TOLL_STEP if now.breach + now.overspend == 0.0 else toll * _TOLL_STEP**0.5
-        toll, temperature = min(max(toll, 1e-3), 1e6), temperature * decay
-        if not common or rng.random() * len(board.parts) > 0.7:
-            now = _visit(board, focus, prices, harvest, now, toll, temperature, rng)
-            continue
-        _copy_codes(board.codes, memory.undo)
-        tried = timing
-        if len(timings.periods) > 1 and rng.random() < 0.8:
-            tried += int(len(timings.periods) ** rng.random()) * (2 * _below(rng, 2) - 1)
-            if not 0 <= tried < len(timings.periods):
-                continue
-            _retime(board, timings, tried)
-        elif board.cyclic or not _move_stop(board, rng):
-            continue
-        outcome = appraise(board, focus, prices)
-        if outcome.feasible and is_new(harvest, outcome.cost, loss_of(board, outcome)):
-            gather(board, harvest, outcome, len(board.parts) - 1, board.lane_of[-1], board.codes[-1])
-        if _accepts(merit(outcome, toll) - merit(now, toll), temperature, rng):
-            now, timing = outcome, tried
+        now, temperature = _adapt_tolls(board, prices, now), temperature * decay
+        if one_lane and rng.random() * size < _SHAKES_PER_ROUND:
+            _copy_codes(board.codes, memory.undo)
+            tried = _nudged(timings, timing, rng) if rng.random() < 0.8 else timing
+            if tried != timing or (not board.cyclic and _move_stop(board, rng)):
+                _retime(board, timings, tried)
+                outcome = appraise(board, focus, prices)
+                gather(board, harvest, outcome, size - 1, board.lane_of[-1], board.codes[-1])
+                if outcome.merit - now.merit <= _slack(temperature, rng):
+                    now, timing = outcome, tried
+                else:
+                    _retime(board, timings, timing)
+                    _copy_codes(memory.undo, board.codes)
+                    refresh(board)
+        if not board.cyclic and rng.random() < _REPLANNED_SHARE:
+            jitter = Jitter(_NOISE, _slack(temperature, rng))
+            now = replan(board, focus, prices, tables, harvest, _below(rng, size), now, jitter, rng)
         else:
-            _retime(board, timings, timing)
-            _copy_codes(memory.undo, board.codes)
-            appraise(board, focus, prices)
+            now = _visit(board, focus, prices, harvest, now, temperature, rng)
     if best < math.inf:
         _copy_codes(memory.best_codes, board.codes)
         copy_row(memory.best_lanes, board.lane_of)
-        if common:
-            _retime(board, timings, best_timing)
+        if one_lane:
+            _settle_timing(board, focus, prices, harvest, timings, best_timing, best)

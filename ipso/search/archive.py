@@ -21,6 +21,7 @@ class Archive:
         self.members: list[Candidate] = []
         self._costs: list[float] = []
         self._staircase: Staircase | None = None
+        self._positions: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.members)
@@ -38,10 +39,10 @@ class Archive:
         ):
             end += 1
         self.members[start:end], self._costs[start:end] = [candidate], [candidate.cost]
-        self._staircase = None
         if len(self.members) > self.capacity * 1.25:
             self.members = self.thinned(self.capacity)
-            self._costs, self._staircase = [member.cost for member in self.members], None
+            self._costs = [member.cost for member in self.members]
+        self._staircase = self._positions = None
         return True
 
     def offer_all(self, candidates: Iterable[Candidate]) -> int:
@@ -57,16 +58,28 @@ class Archive:
             )
         return self._staircase
 
+    @property
+    def positions(self) -> Floats:
+        """Each member's share of the way along the front."""
+        if self._positions is None:
+            distances = _distance_along(self.staircase)
+            self._positions = distances / (distances[-1] or 1.0)
+        return self._positions
+
     def thinned(self, count: int) -> list[Candidate]:
         """At most `count` members, evenly spread along the front, with both ends."""
         if len(self.members) <= count or count == 1:
             return self.members[:count]
-        return [self.members[index] for index in _evenly(distance_along(self.staircase), count)]
+        return [self.members[index] for index in _evenly(self.positions, count)]
 
 
-def distance_along(front: Staircase) -> Floats:
-    """How far along the front each point lies, with both objectives scaled to [0, 1]."""
-    steps = [np.diff(values) / (np.ptp(values) or 1.0) for values in front]
+def _distance_along(front: Staircase) -> Floats:
+    """How far along the front each point lies, with both objectives' logarithms scaled to [0, 1].
+
+    On that scale 99.9 % is as far from 99 % as 99 % is from 90 %.
+    """
+    logarithms = [np.log(values + 1e-6 * values.max() + np.finfo(float).tiny) for values in front]
+    steps = [np.diff(values) / (np.ptp(values) or 1.0) for values in logarithms]
     return np.concatenate(([0.0], np.cumsum(np.hypot(*steps))))
 
 

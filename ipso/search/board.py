@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ipso.errors import InputError
-from ipso.evaluation.compiling import Codes, Flags, Floats, Ints, Records, inline_kernel, kernel
+from ipso.evaluation.compiling import Codes, Flags, Floats, Ints, Records, inline_kernel, inner_kernel
 from ipso.evaluation.figures import Schedule, Terms
 from ipso.evaluation.tree import Tree, propagate_reliability, propagate_unavailability
 from ipso.evaluation.wear import NONE, after_work, leaf_reliability, run_for, starting_wear
@@ -32,6 +32,19 @@ class Lanes(NamedTuple):
     needs_work_now: Flags
     # `choices[component]` are the lanes it may take.
     choices: Ints
+    # With a single lane, each checkpoint's slot number: slots that will hold no work may be left out.
+    numbers: Ints
+
+
+class Leeway(NamedTuple):
+    """How far a schedule may change on its board."""
+
+    # Where all components share their slots: the only ones that may hold work. By default, all.
+    slots: Flags | None = None
+    # And those to try as stops, even if they hold no work yet.
+    stops: Flags | None = None
+    # With per-component periods: further periods that components may move to.
+    periods: Floats | None = None
 
 
 class Stops(NamedTuple):
@@ -63,19 +76,20 @@ class Board(NamedTuple):
     halt: Flags
 
 
-def lay_out(space: Space, schedule: Schedule, halt: Flags, spare_periods: Floats | None = None) -> Board:
-    """A board holding `schedule`. With per-component periods, components may also move to `spare_periods`."""
-    if space.per_component:
-        lanes, lane_of, times = _own_lanes(space, schedule, spare_periods)
+def lay_out(space: Space, schedule: Schedule, halt: Flags, leeway: Leeway = Leeway()) -> Board:  # noqa: B008
+    """A board holding `schedule`, with room for the changes that `leeway` allows."""
+    single = not space.per_component or (leeway.slots is not None and not space.system.history)
+    if single:
+        lanes, lane_of, times = _single_lane(schedule, leeway.slots)
     else:
-        lanes, lane_of, times = _common_lane(schedule)
+        lanes, lane_of, times = _own_lanes(space, schedule, leeway.periods)
     checkpoints, nodes = len(times) + 1, len(space.evaluator.tree.kind)
     codes = np.zeros((space.size, checkpoints), dtype=np.int8)
-    if space.per_component:
+    if single:
+        codes[:, :-1] = schedule.codes[:, lanes.numbers]
+    else:
         rows, slots = np.nonzero(schedule.codes)
         codes[rows, lanes.slots[lane_of[rows], slots]] = schedule.codes[rows, slots]
-    else:
-        codes[:, :-1] = schedule.codes
     edges = np.concatenate(([0.0], times, [space.terms.horizon]))
     return Board(
         parts=space.parts,
@@ -96,28 +110,31 @@ def lay_out(space: Space, schedule: Schedule, halt: Flags, spare_periods: Floats
     )
 
 
-def read_schedule(lanes: Lanes, lane_of: Ints, codes: Codes) -> Schedule:
+def read_schedule(space: Space, lanes: Lanes, lane_of: Ints, codes: Codes) -> Schedule:
     """The schedule that a board's codes stand for."""
-    slots = lanes.sizes[lane_of]
+    periods, first_slots = lanes.periods[lane_of], lanes.first_slots[lane_of]
+    slots = space.grid.slot_counts(periods, first_slots)
     if len(lanes.sizes) == 1:
-        by_slot = codes[:, :-1].copy()
+        by_slot = np.zeros((space.size, slots[0]), dtype=np.int8)
+        by_slot[:, lanes.numbers] = codes[:, :-1]
     else:
         by_slot = np.take_along_axis(codes, lanes.slots[lane_of, : slots.max()], axis=1)
-    return Schedule(lanes.periods[lane_of], lanes.first_slots[lane_of], slots, by_slot)
+    return Schedule(periods, first_slots, slots, by_slot)
 
 
-def _common_lane(schedule: Schedule) -> tuple[Lanes, Ints, Floats]:
-    slots = np.arange(schedule.slots[0])
+def _single_lane(schedule: Schedule, usable: Flags | None) -> tuple[Lanes, Ints, Floats]:
+    numbers = np.arange(schedule.slots[0]) if usable is None else np.flatnonzero(usable)
     lane_of = np.zeros(len(schedule.slots), dtype=np.int64)
     lanes = Lanes(
         periods=schedule.periods[:1].copy(),
         first_slots=schedule.first_slots[:1].copy(),
-        slots=slots[None, :],
-        sizes=schedule.slots[:1],
+        slots=np.arange(len(numbers))[None, :],
+        sizes=np.array([len(numbers)]),
         needs_work_now=np.zeros(1, dtype=np.bool_),
         choices=lane_of.reshape(-1, 1).copy(),
+        numbers=numbers,
     )
-    return lanes, lane_of, schedule.first_slots[0] + slots * schedule.periods[0]
+    return lanes, lane_of, schedule.first_slots[0] + numbers * schedule.periods[0]
 
 
 def _own_lanes(space: Space, schedule: Schedule, spare: Floats | None) -> tuple[Lanes, Ints, Floats]:
@@ -144,7 +161,13 @@ def _own_lanes(space: Space, schedule: Schedule, spare: Floats | None) -> tuple[
     slots = np.where(exists, np.searchsorted(times, slot_times, side="right") - 1, len(times))
     needs_work_now = (first_slots == 0) & ~np.isin(timings, ways[0])
     lanes = Lanes(
-        periods, first_slots, slots, sizes, needs_work_now, choices.reshape(len(waits), -1)[wait_of]
+        periods,
+        first_slots,
+        slots,
+        sizes,
+        needs_work_now,
+        choices.reshape(len(waits), -1)[wait_of],
+        np.arange(len(times)),
     )
     return lanes, np.searchsorted(timings, schedule.periods + 1j * schedule.first_slots), times
 
@@ -183,7 +206,7 @@ def trace(board: Board, component: int, row: Codes, working: Floats, lost: Float
     return float(cost + part.failure_cost * failures)
 
 
-@kernel
+@inner_kernel
 def refresh(board: Board) -> None:
     """Compute all of a board's figures from its codes."""
     stops, total = board.stops, 0.0

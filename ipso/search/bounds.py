@@ -46,7 +46,11 @@ def budget_is_out_of_reach(space: Space) -> bool:
     if space.terms.budget == np.inf:
         return False
     parts, horizon = space.parts, space.terms.horizon
-    scale, shape, age = parts["scale"][:, None], parts["shape"][:, None], Wear(*parts["start"].T).elapsed
+    scale, shape, age = (
+        parts["scale"][:, None],
+        parts["shape"][:, None],
+        np.asarray(Wear(*parts["start"].T).elapsed),
+    )
     jobs = np.arange(int(horizon / space.grid.shortest) + 2)
     job_cost = np.where(parts["allowed"][:, 1:], parts["cost"][:, 1:], space.terms.budget).min(axis=1)
     with np.errstate(over="ignore", invalid="ignore"):

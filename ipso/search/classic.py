@@ -26,7 +26,7 @@ _MOST_REMEMBERED_BYTES = 50_000_000
 
 @dataclass
 class _Swarm:
-    """One of the two swarms. Codes move only in its `direction`: down for cost, up for the other objective."""
+    """One of the two swarms. Codes move only in its `direction`: down for cost, otherwise up."""
 
     direction: int
     positions: list[Candidate]

@@ -16,10 +16,13 @@ from ipso.model.system import System
 from ipso.search.periods import PeriodGrid
 from ipso.search.rules import make_cyclic
 
+# Rounds a tie down whatever the unit of time, where plain rounding would follow floating-point noise.
+_HALF = 0.5 - 1e-9
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Candidate:
-    """A scored schedule. `loss` is unavailability or unreliability; `violation` is 0 when it may be returned."""
+    """A scored schedule. `loss` is unavailability or unreliability; `violation` is 0 when feasible."""
 
     schedule: Schedule
     figures: Figures
@@ -39,7 +42,9 @@ def _transplant(source: Schedule, target: Schedule, rows: Flags) -> None:
         shift = source.first_slots[component] - target.first_slots[component]
         aligned = source.slots[component] == slots and abs(shift) < period / 2
         for slot in range(source.slots[component]):
-            nearest = slot if aligned else max(0, round((shift + slot * source.periods[component]) / period))
+            nearest = (
+                slot if aligned else max(0, int((shift + slot * source.periods[component]) / period + _HALF))
+            )
             if nearest < slots:
                 code = source.codes[component, slot]
                 target.codes[component, nearest] = max(target.codes[component, nearest], code)
@@ -76,7 +81,7 @@ class Space:
         return relaxed
 
     def may_stop_now(self, periods: Floats, since_work: Floats) -> Flags:
-        """Where slots may start at time 0, out of step with the last work: one was missed, or none is in time."""
+        """Where slots may start now, out of step with the last work: one was missed, or none is in time."""
         return (since_work > periods) | self.overdue
 
     def empty(self, periods: Floats | float, stop_now: Flags | bool = False) -> Schedule:
@@ -106,7 +111,7 @@ class Space:
         return np.asarray((schedule.first_slots == 0) & (in_step != 0))
 
     def conform(self, schedule: Schedule) -> Schedule:
-        """Make a schedule's codes legal, in place: allowed, within their slots, and cyclic if they must be."""
+        """Make a schedule's codes legal, in place: allowed, within their slots, and cyclic if need be."""
         codes, positions = schedule.codes, np.arange(schedule.codes.shape[1])
         if self.per_component:
             codes[positions >= schedule.slots[:, None]] = NONE

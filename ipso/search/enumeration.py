@@ -61,11 +61,8 @@ def _rows(space: Space, component: int, slots: int, width: int) -> Codes:
     allowed = space.parts["allowed"][component]
     if not space.system.cyclic:
         codes = np.flatnonzero(allowed).astype(np.int8)
-        rows = (
-            codes[np.indices((len(codes),) * slots, dtype=np.int8).reshape(slots, -1).T]
-            if len(codes) > 1
-            else np.zeros((1, slots), dtype=np.int8)
-        )
+        # Row k spells k in base len(codes).
+        rows = codes[np.arange(len(codes) ** slots)[:, None] // len(codes) ** np.arange(slots) % len(codes)]
         return np.pad(rows, ((0, 0), (0, width - slots)))
     rules = list(
         itertools.product(*(range(slots + 1 if is_allowed else 1) for is_allowed in allowed[NONE + 1 :]))
@@ -87,7 +84,7 @@ def _score_batch(
     halt: Flags,
     scores: Floats,
 ) -> None:
-    """Score each plan whose components have the rows `picks[plan]`: cost, availability, reliability, longest stop."""
+    """Score the plans made of rows `picks[plan]`: cost, availability, reliability and longest stop."""
     failures = np.empty(len(parts))
     for plan in range(len(picks)):
         if halt[0]:
@@ -107,7 +104,7 @@ def _best_of_batch(run: Run, batch: tuple[Schedule, list[Codes], int]) -> tuple[
     counts = [len(each) for each in rows]
     numbers = np.arange(start, min(start + _BATCH, math.prod(counts)))
     picks = np.stack(np.unravel_index(numbers, counts), axis=1) + np.cumsum([0, *counts[:-1]])
-    table = np.concatenate(rows)
+    table = np.ascontiguousarray(np.concatenate(rows))
     if (out_of_step := space.out_of_step(timing)).any():
         working_now = table[picks[:, out_of_step], 0] > NONE
         picks = picks[working_now.all(axis=1) if space.per_component else working_now.any(axis=1)]

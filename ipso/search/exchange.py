@@ -17,4 +17,4 @@ def exchange(
     if not elite:
         return []
     worst_first = sorted(range(len(badness)), key=badness.__getitem__, reverse=True)
-    return [(index, elite[rng.integers(len(elite))]) for index in worst_first[:count]]
+    return [(index, elite[int(rng.integers(len(elite)))]) for index in worst_first[:count]]

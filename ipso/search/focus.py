@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipso.evaluation.compiling import Codes, Floats, inline_kernel, inner_kernel
+from ipso.evaluation.compiling import Codes, Floats, Ints, inline_kernel, inner_kernel
 from ipso.evaluation.tree import (
     NO_NODE,
     SERIES,
@@ -55,7 +55,7 @@ def new_focus(board: Board) -> Focus:
 
 
 @inline_kernel
-def copy_row(source: Codes, target: Codes) -> None:
+def copy_row(source: Codes | Ints, target: Codes | Ints) -> None:
     for index in range(len(source)):
         target[index] = source[index]
 

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipso.evaluation.compiling import Codes, Floats, Ints, inline_kernel, inner_kernel
-from ipso.evaluation.figures import Schedule
+from ipso.evaluation.compiling import Codes, Floats, Ints, inline_kernel, inner_kernel, kernel
+from ipso.evaluation.figures import Schedule, Terms
 from ipso.search.board import Board, read_schedule
+from ipso.search.encoding import Space
 from ipso.search.focus import copy_row
 from ipso.search.pricing import Outcome
 
@@ -42,45 +43,46 @@ def new_harvest(board: Board, to_beat: Staircase, margin: float) -> Harvest:
     return Harvest(to_beat, margin, costs, losses, periods, first_slots, lane_of, codes)
 
 
-def harvested(board: Board, harvest: Harvest) -> list[Schedule]:
+def harvested(space: Space, board: Board, harvest: Harvest) -> list[Schedule]:
     schedules = []
     for place in np.flatnonzero(harvest.costs < np.inf):
         # Annealing may have moved the first lane since.
         periods, first_slots = board.lanes.periods.copy(), board.lanes.first_slots.copy()
         periods[0], first_slots[0] = harvest.periods[place], harvest.first_slots[place]
         lanes = board.lanes._replace(periods=periods, first_slots=first_slots)
-        schedules.append(read_schedule(lanes, harvest.lane_of[place], harvest.codes[place]))
+        schedules.append(read_schedule(space, lanes, harvest.lane_of[place], harvest.codes[place]))
     return schedules
 
 
 @inline_kernel
-def loss_of(board: Board, outcome: Outcome) -> float:
-    return 1 - outcome.lowest_reliability if board.terms.maximise_reliability else outcome.unavailability
+def loss_of(terms: Terms, outcome: Outcome) -> float:
+    return 1 - outcome.lowest_reliability if terms.maximise_reliability else outcome.unavailability
 
 
-@inline_kernel
-def is_new(harvest: Harvest, cost: float, loss: float) -> bool:
-    """Whether no plan known so far is as good."""
-    cost, loss = cost * (1 + harvest.margin), loss * (1 + harvest.margin)
-    low, high = 0, len(harvest.to_beat.costs)
+@kernel
+def is_dominated(front: Staircase, cost: float, loss: float) -> bool:
+    low, high = 0, len(front.costs)
     while low < high:
         middle = (low + high) // 2
-        if harvest.to_beat.costs[middle] <= cost:
+        if front.costs[middle] <= cost:
             low = middle + 1
         else:
             high = middle
-    if low and harvest.to_beat.losses[low - 1] <= loss:
-        return False
-    for place in range(len(harvest.costs)):
-        if harvest.costs[place] <= cost and harvest.losses[place] <= loss:
-            return False
-    return True
+    return low > 0 and front.losses[low - 1] <= loss
 
 
 @inner_kernel
 def gather(board: Board, harvest: Harvest, outcome: Outcome, component: int, lane: int, row: Codes) -> None:
-    """Keep the board's plan, with this lane and row for one component. When full, it ousts its nearest."""
-    cost, loss = outcome.cost, loss_of(board, outcome)
+    """Keep the board's plan, with this lane and row for one component, unless a known plan is as good.
+
+    When the harvest is full, the plan takes the place of the one nearest in cost.
+    """
+    cost, loss, margin = outcome.cost, loss_of(board.terms, outcome), 1 + harvest.margin
+    if not outcome.feasible or is_dominated(harvest.to_beat, cost * margin, loss * margin):
+        return
+    for place in range(len(harvest.costs)):
+        if harvest.costs[place] <= cost * margin and harvest.losses[place] <= loss * margin:
+            return
     chosen, nearest = 0, np.inf
     for place in range(len(harvest.costs)):
         if harvest.costs[place] >= cost and harvest.losses[place] >= loss:

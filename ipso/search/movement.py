@@ -28,7 +28,7 @@ def step_codes(codes: Codes, leader: Codes, direction: int) -> Codes:
 def draw_parents(size: int, pulls: Coefficients, rng: np.random.Generator) -> Codes:
     """For each component, whose codes it takes: 0 its own, 1 the local leader's, 2 the global leader's."""
     weights = np.cumsum(np.array(pulls) * rng.random(3))
-    return np.searchsorted(weights, rng.random(size) * weights[-1]).astype(np.int8)
+    return np.asarray(np.searchsorted(weights, rng.random(size) * weights[-1]), dtype=np.int8)
 
 
 def blend(parents: list[Schedule], parent_of: Codes, target: Schedule) -> Schedule:

@@ -1,14 +1,10 @@
 """The way in: from a system and options to a front."""
 
-import math
 import secrets
 import threading
 import time
 from collections.abc import Callable, Iterable
 from functools import cache
-from importlib import import_module
-
-import numpy as np
 
 from ipso.model.advice import check
 from ipso.model.front import Front
@@ -16,16 +12,16 @@ from ipso.model.limits import MAX_BYTES
 from ipso.model.options import DEFAULT_MAX_PLANS, Method, Progress, SearchOptions, Settings
 from ipso.model.plan import Plan
 from ipso.model.system import System
+from ipso.search import classic, genetic, swarm
 from ipso.search.bounds import budget_is_out_of_reach, floor_is_out_of_reach
 from ipso.search.diagnosis import explain
 from ipso.search.encoding import Candidate, Space
-from ipso.search.pricing import Aim
-from ipso.search.repair import repair
+from ipso.search.probing import probe_stop_limit
 from ipso.search.run import Run
 
 Search = Callable[[Run, list[Candidate]], None]
 
-_METHOD_MODULES = {"ipso": "swarm", "classic": "classic", "iga": "genetic"}
+_METHODS: dict[Method, Search] = {"ipso": swarm.search, "classic": classic.search, "iga": genetic.search}
 _WARM_UP_LOCK = threading.Lock()
 
 
@@ -62,9 +58,10 @@ def plan(
             "settings": settings or Settings(),
         }
     )
-    search = import_module(f"ipso.search.{_METHOD_MODULES[options.chosen_method]}").search
+    if options.chosen_method == "iga":
+        genetic.check(system)
     warm_up()
-    return run_search(search, system, options, start_from, on_progress, cancel)
+    return run_search(_METHODS[options.chosen_method], system, options, start_from, on_progress, cancel)
 
 
 def run_search(
@@ -85,7 +82,7 @@ def run_search(
         if not hopeless:
             search(run, starts)
         if not run.archive.members:
-            _probe_stop_limit(run)
+            probe_stop_limit(run)
         if not run.archive.members:
             proved = hopeless or run.stop_reason == "exhausted" or budget_is_out_of_reach(space)
             raise explain(space, run.near_misses, proved)
@@ -94,35 +91,17 @@ def run_search(
 
 
 def _extremes(run: Run) -> list[Candidate]:
-    """No work and the most work. If any plan keeps the floor the second usually does, so a front exists at once."""
+    """No work and the most work. The second keeps most floors, so a front exists at once."""
     space, grid = run.space, run.space.grid
     idle = space.score(space.empty(grid.longest))
-    heaviest = [space.score(space.heaviest(grid.shortest, now)) for now in (False, True)[: 1 + space.overdue]]
+    heaviest = [
+        space.score(space.heaviest(grid.shortest, now)) for now in {False, bool(space.system.history)}
+    ]
     space.evaluator.scored(heaviest[0].schedule)
     before = time.perf_counter()
     space.evaluator.scored(heaviest[0].schedule)
     run.seconds_per_plan = 2 * (time.perf_counter() - before)
     return [idle, *heaviest]
-
-
-def _probe_stop_limit(run: Run) -> None:
-    """Find how long a stop would have to be, in case that limit is what stands in the way."""
-    space, limit = run.space, run.space.terms.stop_limit
-    if limit == math.inf or run.near_misses.cheapest:
-        return
-    unlimited = space.with_stop_limit(math.inf)
-    heaviest = space.score(unlimited.heaviest(space.grid.shortest, space.overdue))
-    run.offer([heaviest])
-    too_short, enough, halt = limit, heaviest.figures.longest_stop, np.zeros(1, dtype=np.bool_)
-    for _ in range(0 if run.stop_reason in ("time_limit", "cancelled") else 8):
-        relaxed = space.with_stop_limit((too_short + enough) / 2)
-        idle = relaxed.empty(space.grid.shortest, space.overdue)
-        schedule = repair(relaxed, relaxed.conform(idle), Aim(0.0, 1.0, space.terms.floor), halt)
-        run.offer([found := space.score(schedule)])
-        if found.figures.min_reliability >= space.terms.floor:
-            enough = min(enough, found.figures.longest_stop)
-        if enough > relaxed.terms.stop_limit:
-            too_short = relaxed.terms.stop_limit
 
 
 def _front(run: Run) -> Front:
@@ -161,15 +140,13 @@ def _plan_bytes(run: Run) -> int:
 
 
 def warm_up() -> None:
-    """Load the search's kernels, compiling them on first use, so that no search pays for it out of its time."""
+    """Load the search's kernels, compiling them on first use, so that no time limit pays for it."""
     with _WARM_UP_LOCK:
         _exercise_kernels()
 
 
 @cache
 def _exercise_kernels() -> None:
-    from ipso.search import swarm
-
     job = {"cost": 1, "duration": 1}
     component = {"name": "part", "weibull": {"scale": 4, "shape": 2}, "replace": job, "corrective": job}
     system = {

@@ -1,39 +1,27 @@
 """Refining a moved particle: priced re-planning, repair, and for small systems annealing."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ipso.evaluation.compiling import Flags, Floats
+from ipso.evaluation.compiling import Flags
 from ipso.evaluation.figures import Schedule
 from ipso.search.annealing import Cooling, Memory, Timings, anneal
-from ipso.search.board import Board, lay_out, read_schedule
+from ipso.search.board import Leeway, lay_out, read_schedule
 from ipso.search.encoding import Space
 from ipso.search.focus import new_focus
-from ipso.search.harvest import Staircase, harvested, new_harvest
-from ipso.search.pricing import Aim, Outcome, Prices, appraise, new_prices, update_multipliers
+from ipso.search.harvest import Staircase, harvested, is_dominated, loss_of, new_harvest
+from ipso.search.pricing import Aim, Outcome, Prices, new_prices
+from ipso.search.recipe import Recipe
 from ipso.search.repair import mend
-from ipso.search.replanning import new_tables, sweep
+from ipso.search.replanning import new_tables
+from ipso.search.sweeping import Sweeps, sweep
 
-# A toll that no saving can pay: under it the limits are hard.
-_PROHIBITIVE = 1e7
-_MOST_TIMINGS = 129
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """Which parts the default method uses. All are on, except to measure what one earns."""
-
-    movement: bool = True
-    varying_coefficients: bool = True
-    repair: bool = True
-    exchange: bool = True
-    stop_moves: bool = True
-    replanning: bool = True
-    annealing: bool = True
-    harvest: bool = True
-    enumeration: bool = True
+# Up to this many components, one job is so large a share of a limit that annealing beats pricing alone.
+MOST_ANNEALED = 12
+_POLISH_SWEEPS = 3
+_VISITS_PER_JOB = 35
+_NEARBY_PERIODS = 64
 
 
 class Assignment(NamedTuple):
@@ -41,122 +29,129 @@ class Assignment(NamedTuple):
 
     schedule: Schedule
     aim: Aim
-    # The front so far, and the least value of the aim on it.
     front: Staircase
-    record: float
+    # Scales the number of sweeps and visits.
+    effort: float = 1.0
     # The sum of the floor's multipliers that this aim last needed.
-    floor_price: float
-    # With a common period: slots to try as stops though they hold no work.
-    opened: Flags | None
-    # With per-component periods: further periods that components may move to.
-    spare_periods: Floats | None
+    floor_price: float = 0.0
+    leeway: Leeway = Leeway()
 
 
-class Refined(NamedTuple):
-    schedule: Schedule
-    by_products: list[Schedule]
-    floor_price: float
-    trials: int
+def _settling_sweeps(components: int, effort: float, cyclic: bool) -> tuple[float, Sweeps]:
+    """The first stiffness and the sweeps to settle prices in.
+
+    The more components, the less one job matters: prices then settle sooner, and need less jitter.
+    """
+    bulk = max(1.0, components / 20)
+    stiffness, final_stiffness = 0.7 * min(3.0, bulk**0.5), 28.0
+    most = max(5, round(30 * effort / bulk**0.45))
+    # A cyclic rule is chosen by its true merit, which cannot be mispriced.
+    noise = 0.0 if cyclic else 0.3 / bulk**1.5
+    return stiffness, Sweeps(
+        most=most,
+        calm=components // 100,
+        breach=0.01,
+        stiffening=(final_stiffness / stiffness) ** (1 / most),
+        noise=noise,
+        slack=0.1 * noise / components,
+        hope=0.002 + 0.1 / components,
+    )
 
 
 class Refinement:
+    """A schedule on a board, and the steps that improve it there."""
+
     def __init__(self, space: Space, assignment: Assignment, rng: np.random.Generator, halt: Flags) -> None:
         self.space, self.assignment, self.rng = space, assignment, rng
-        self.board = lay_out(space, assignment.schedule, halt, assignment.spare_periods)
+        self.board = lay_out(space, assignment.schedule, halt, assignment.leeway)
         self.focus, self.tables = new_focus(self.board), new_tables(self.board)
-        margin = 1e-11 if space.size <= 40 else 2e-4
-        self.harvest = new_harvest(self.board, assignment.front, margin)
-        self.hard = new_prices(self.board, assignment.aim, _PROHIBITIVE)
+        # A large system passes through countless plans that are all but the same.
+        self.harvest = new_harvest(self.board, assignment.front, 1e-11 if space.size <= 30 else 2e-4)
+        self.hard = new_prices(self.board, assignment.aim)
         self.floor_price = assignment.floor_price
-        self._turn = int(rng.integers(self.board.lanes.choices.shape[1]))
 
-    def run(self, recipe: Recipe) -> Refined:
-        board = self.board
-        promising = not recipe.replanning or self._settle_prices()
-        if recipe.repair and promising:
-            mend(board, self.focus, self.hard)
-        if recipe.replanning and promising:
-            promising = self._polish().objective < self.assignment.record * (1 + 0.15)
-        if recipe.annealing and promising and self.space.size <= 40:
-            self._anneal()
+    def run(self, recipe: Recipe) -> None:
+        if recipe.replanning and not self.settle_prices():
+            return
+        if recipe.repair:
+            mend(self.board, self.focus, self.hard)
+        promising = not recipe.replanning or self._is_near_front(self.polish(_POLISH_SWEEPS))
+        if recipe.annealing and promising and self.space.size <= MOST_ANNEALED:
+            self.anneal()
             if recipe.replanning:
-                self._polish()
-        by_products = harvested(board, self.harvest) if recipe.harvest else []
-        schedule = read_schedule(board.lanes, board.lane_of, board.codes)
-        return Refined(schedule, by_products, self.floor_price, int(board.totals["trials"][0]))
+                self.polish(_POLISH_SWEEPS)
 
-    def _sweep(self, prices: Prices) -> tuple[Outcome, int]:
-        self._turn += 1
-        order = self.rng.permutation(self.space.size)
-        return sweep(self.board, self.focus, prices, self.tables, self.harvest, order, self._turn)
+    def schedule(self) -> Schedule:
+        return read_schedule(self.space, self.board.lanes, self.board.lane_of, self.board.codes)
 
-    def _settle_prices(self) -> bool:
-        """Re-plan against multipliers until the limits nearly hold. False if the result cannot be worth having."""
-        board, opened = self.board, self.assignment.opened
-        share = 1 / len(board.spans)
-        prices = new_prices(board, self.assignment.aim)._replace(stiffness=4.0 * share)
-        prices.floor[:] = self.floor_price * share
-        if opened is not None:
-            prices.sunk[:-1] = opened
-        for turn in range(10):
-            outcome, changes = self._sweep(prices)
-            update_multipliers(board, prices, outcome.cost)
-            if turn == 1:
-                prices.sunk[:] = False
-            if turn >= 2 and outcome.objective > self.assignment.record * (1 + 0.02 + 1.0 / self.space.size):
-                return False
-            if board.halt[0] or (
-                turn > 1 and changes <= 0.01 * self.space.size and outcome.breach + outcome.overspend <= 0.01
-            ):
-                break
-            prices = prices._replace(stiffness=prices.stiffness * 1.2)
-        if outcome.breach < 0.1:
-            self.floor_price = float(prices.floor.sum())
-        return True
+    def by_products(self) -> list[Schedule]:
+        return harvested(self.space, self.board, self.harvest)
 
-    def _polish(self) -> Outcome:
-        for _ in range(3):
-            outcome, changes = self._sweep(self.hard)
-            if changes <= 0.01 * self.space.size:
-                break
-        return outcome
+    def settle_prices(self) -> bool:
+        """Re-plan against multipliers until the limits nearly hold. False if it cannot reach the front.
 
-    def _anneal(self) -> None:
-        board, aim = self.board, self.assignment.aim
-        heaviest = self.space.lowered[:, -1:].astype(np.int64)
-        job_costs, job_hours = (
-            np.take_along_axis(board.parts[name], heaviest, axis=1) for name in ("cost", "duration")
-        )
-        typical_job = float(
-            np.mean(aim.cost_weight * job_costs + aim.loss_weight * job_hours / board.terms.horizon)
-        )
-        jobs = max(np.count_nonzero(board.codes), self.space.size)
-        unit = appraise(board, self.focus, self.hard).objective / jobs if 1 else typical_job
-        unit = unit or 1e-3
-        visits = int(60 * min(jobs, 200))
-        cooling = Cooling(visits, 0.3 * unit * 1.5 ** self.rng.uniform(-1, 1), 0.03 * unit)
+        The limits start soft, so that work can pass from one component to another, and stiffen by degrees.
+        """
+        board, lanes, stops = self.board, self.board.lanes, self.assignment.leeway.stops
+        prices = new_prices(board, self.assignment.aim)
+        if stops is not None and len(lanes.sizes) == 1:
+            prices.sunk[:-1] = stops[lanes.numbers]
+        elif stops is not None:
+            prices.sunk[lanes.slots[board.lane_of[0], : len(stops)]] = stops
+        # Reliability is at its lowest only where work follows, or at the horizon.
+        lows = np.append((board.codes.any(axis=0) | prices.sunk)[:-1], True)
+        share, floor_multipliers = 1 / np.count_nonzero(lows), prices.limits["multiplier"][: len(lows)]
+        stiffness, sweeps = _settling_sweeps(self.space.size, self.assignment.effort, board.cyclic)
+        prices.limits["toll"], prices.limits["stiffness"] = 0.0, stiffness * share
+        floor_multipliers[:] = self.floor_price * share * lows
+        outcome, hopeful = self._sweep(prices, sweeps)
+        # Multipliers that chased a floor out of reach say nothing of its price.
+        if hopeful and outcome.breach * share < 0.02:
+            self.floor_price = float(floor_multipliers.sum())
+        return hopeful
+
+    def polish(self, most_sweeps: int) -> Outcome:
+        """Re-plan within hard limits."""
+        return self._sweep(self.hard, Sweeps(most_sweeps, calm=self.space.size // 100))[0]
+
+    def anneal(self) -> None:
+        board = self.board
+        # The aim's value is about 1, so a typical job is worth about 1 / jobs.
+        jobs = max(int(np.count_nonzero(board.codes)), self.space.size)
+        visits = max(1, int(_VISITS_PER_JOB * min(jobs, 30) * self.assignment.effort))
+        cooling = Cooling(visits, hottest=0.08 / jobs * 1.5 ** self.rng.uniform(-1, 1), coldest=0.03 / jobs)
         memory = Memory(board.codes.copy(), board.codes.copy(), board.lane_of.copy())
-        prices = self.hard._replace(toll=max(self.floor_price / 2, 0.05))
-        anneal(
-            board, self.focus, prices, self.harvest, cooling, self._nearby_timings(board), memory, self.rng
+        prices = new_prices(board, self.assignment.aim)
+        prices.limits["toll"] = max(self.floor_price, 0.05)
+        timings = self._nearby_timings()
+        anneal(board, self.focus, prices, self.tables, self.harvest, cooling, timings, memory, self.rng)
+
+    def _sweep(self, prices: Prices, sweeps: Sweeps) -> tuple[Outcome, bool]:
+        order = np.arange(self.space.size)
+        return sweep(self.board, self.focus, prices, self.tables, self.harvest, sweeps, order, self.rng)
+
+    def _is_near_front(self, outcome: Outcome) -> bool:
+        gain = 1 - 0.15 / self.space.size
+        return not is_dominated(
+            self.assignment.front, outcome.cost * gain, loss_of(self.space.terms, outcome) * gain
         )
 
-    def _nearby_timings(self, board: Board) -> Timings:
-        grid, lanes = self.space.grid, board.lanes
+    def _nearby_timings(self) -> Timings:
+        grid, lanes = self.space.grid, self.board.lanes
         period, first_slot = lanes.periods[:1], lanes.first_slots[:1]
-        if len(lanes.sizes) > 1:
+        if len(lanes.sizes) > 1 or np.ptp(self.space.since_work):
             return Timings(period.copy(), first_slot.copy(), 0)
-        half = _MOST_TIMINGS // 2
-        reach = period[0] / lanes.sizes[0]
-        if grid.step and grid.step * half >= reach:
-            offsets = grid.step * np.arange(1, half + 1)
+        slots = self.assignment.schedule.slots[0]
+        reach = period[0] / slots
+        if grid.step and grid.step * _NEARBY_PERIODS >= reach:
+            offsets = grid.step * np.arange(1, _NEARBY_PERIODS + 1)
         else:
-            offsets = reach * self.rng.uniform(0.5, 1) * np.geomspace(1e-4, 1, half)
+            offsets = reach * self.rng.uniform(0.5, 1) * np.geomspace(1e-4, 1, _NEARBY_PERIODS)
         periods = np.unique(np.append(grid.snap(period + np.append(-offsets, offsets)), period))
         first_slots = grid.next_slots(periods, self.space.since_work[:1])
         if first_slot[0] == 0:
             first_slots[self.space.may_stop_now(periods, self.space.since_work[:1])] = 0.0
-        alike = (grid.slot_counts(periods, first_slots) == lanes.sizes[0]) & (
+        alike = (grid.slot_counts(periods, first_slots) == slots) & (
             abs(first_slots - first_slot) < period / 2
         )
         return Timings(periods[alike], first_slots[alike], int(np.searchsorted(periods[alike], period[0])))

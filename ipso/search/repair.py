@@ -5,27 +5,27 @@ import math
 import numpy as np
 
 from ipso.evaluation.compiling import Flags, inline_kernel, inner_kernel, kernel
-from ipso.evaluation.figures import Schedule
+from ipso.evaluation.figures import FLOOR_TOLERANCE, Schedule
 from ipso.evaluation.wear import NONE, REPLACE
 from ipso.search.board import Board, lay_out, read_schedule
 from ipso.search.encoding import Space, transplant
 from ipso.search.focus import Focus, commit, copy_row, focus_on, new_focus
 from ipso.search.moves import RULE_MOVES, rule_move
-from ipso.search.pricing import Aim, Outcome, Prices, appraise, excesses_at, new_prices, row_outcome
+from ipso.search.pricing import Aim, Outcome, Prices, appraise, measure_excesses, new_prices, try_row
+from ipso.search.references import by_reference
 
 _SHORTENING = 0.9
 _STOPS_LOOKED_BACK = 3
 
 
 @inline_kernel
-def _worst_breach(board: Board, prices: Prices) -> tuple[int, bool]:
+def _worst_breach(prices: Prices) -> tuple[int, bool]:
     """The checkpoint that breaks a limit most, and whether that limit is the stop length."""
-    worst, where, is_stop = 0.0, -1, False
-    for at in range(len(board.spans)):
-        over_floor, over_stop = excesses_at(board, prices, at)
-        if max(over_floor, over_stop) > worst:
-            worst, where, is_stop = max(over_floor, over_stop), at, over_stop > over_floor
-    return where, is_stop
+    worst, checkpoints = 0, len(prices.sunk)
+    for index in range(2 * checkpoints):
+        if prices.limits[index].excess > prices.limits[worst].excess:
+            worst = index
+    return worst % checkpoints, worst >= checkpoints
 
 
 @inner_kernel
@@ -34,7 +34,7 @@ def _keep_if_better(
 ) -> float:
     """Try `focus.row`, keep it if it mends more for its price than `best`, and put the row back."""
     if not (board.lanes.needs_work_now[board.lane_of[component]] and focus.row[0] == NONE):
-        outcome = row_outcome(board, focus, prices, component)
+        outcome = try_row(board, focus, prices, component)
         mended = now.breach - outcome.breach
         value = mended / max(outcome.objective - now.objective, 1e-12)
         if mended > 1e-9 * now.breach and value > best:
@@ -54,7 +54,8 @@ def _best_mend(board: Board, focus: Focus, prices: Prices, component: int, now: 
             if rule_move(part, focus.row, slots, move // RULE_MOVES, move % RULE_MOVES):
                 best = _keep_if_better(board, focus, prices, component, now, best)
         return best
-    worst, is_stop = _worst_breach(board, prices)
+    measure_excesses(board, prices, now.cost)
+    worst, is_stop = _worst_breach(prices)
     looked = 0
     for slot in range(len(slots) - 1, -1, -1):
         at, present = slots[slot], focus.row[slots[slot]]
@@ -76,6 +77,7 @@ def mend(board: Board, focus: Focus, prices: Prices) -> bool:
 
     It always ends, since each change lessens the breach.
     """
+    board, focus, prices = by_reference(board), by_reference(focus), by_reference(prices)
     now, bar = appraise(board, focus, prices), math.inf
     while now.breach > 0.0 and not board.halt[0]:
         runner_up, changed = 0.0, False
@@ -86,7 +88,7 @@ def mend(board: Board, focus: Focus, prices: Prices) -> bool:
                 runner_up = max(runner_up, value)
             else:
                 copy_row(focus.kept_row, focus.row)
-                now, changed = row_outcome(board, focus, prices, component), True
+                now, changed = try_row(board, focus, prices, component), True
                 commit(board, focus, component)
             if now.breach == 0.0 or board.halt[0]:
                 break
@@ -102,7 +104,7 @@ def repair(space: Space, schedule: Schedule, aim: Aim, halt: Flags) -> Schedule:
     while True:
         board = lay_out(space, schedule, halt)
         mended = mend(board, new_focus(board), new_prices(board, aim))
-        schedule = read_schedule(board.lanes, board.lane_of, board.codes)
+        schedule = read_schedule(space, board.lanes, board.lane_of, board.codes)
         if mended or halt[0]:
             return schedule
         sooner = _with_sooner_slots(space, schedule)
@@ -111,8 +113,21 @@ def repair(space: Space, schedule: Schedule, aim: Aim, halt: Flags) -> Schedule:
         schedule = space.conform(transplant(schedule, sooner))
 
 
+def shortened_to_fit(space: Space, empty: Schedule, floor: float) -> Schedule:
+    """An empty schedule with slots close enough for the heaviest work to keep `floor`, if any are."""
+    while floor > 0:
+        heaviest = space.heaviest(empty.periods, space.out_of_step(empty))
+        if space.evaluator.figures(heaviest).min_reliability >= floor * (1 - FLOOR_TOLERANCE):
+            break
+        sooner = _with_sooner_slots(space, empty)
+        if sooner is None:
+            break
+        empty = sooner
+    return empty
+
+
 def _with_sooner_slots(space: Space, schedule: Schedule) -> Schedule | None:
-    if space.overdue:
+    if space.system.history:
         urgent = space.empty(schedule.periods, stop_now=True)
         if not np.array_equal(urgent.first_slots, schedule.first_slots):
             return urgent

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipso.evaluation.compiling import Floats, Ints, Record, Records, inline_kernel, inner_kernel, kernel
+from ipso.evaluation.compiling import Floats, Record, Records, inline_kernel, inner_kernel
 from ipso.evaluation.wear import (
     NONE,
     REPLACE,
@@ -18,17 +18,15 @@ from ipso.evaluation.wear import (
 )
 from ipso.search.board import Board, measured_span
 from ipso.search.focus import Focus, commit, copy_row, focus_on
-from ipso.search.harvest import Harvest, gather, is_new, loss_of
+from ipso.search.harvest import Harvest, gather
 from ipso.search.moves import RULE_MOVES, rule_move
 from ipso.search.pricing import (
     Outcome,
     Prices,
-    appraise,
     floor_excess,
     limit_excess,
-    merit,
-    pressure,
-    row_outcome,
+    limit_price,
+    try_row,
 )
 
 # How many ways of reaching a slot are carried on to the next.
@@ -50,6 +48,13 @@ class Tables(NamedTuple):
     labels: Records
 
 
+class Jitter(NamedTuple):
+    """Work is mispriced by up to the share `noise`, and a row worse by less than `slack` is taken."""
+
+    noise: float
+    slack: float
+
+
 def new_tables(board: Board) -> Tables:
     checkpoints = len(board.spans)
     labels = np.empty((board.lanes.slots.shape[1] + 1, _WIDTH + 1), dtype=_LABEL)
@@ -57,27 +62,23 @@ def new_tables(board: Board) -> Tables:
 
 
 @inline_kernel
-def _limit_price(prices: Prices, excess: float, multiplier: float) -> float:
-    return pressure(excess, multiplier, prices.stiffness) + prices.toll * max(0.0, excess)
-
-
-@inline_kernel
 def _floor_price(focus: Focus, prices: Prices, at: int, leaf: float) -> float:
     system = focus.working_line.base[at] + focus.working_line.slope[at] * leaf
-    return _limit_price(prices, floor_excess(prices, system), prices.floor[at])
+    return limit_price(prices.limits[at], floor_excess(prices, system))
 
 
 @inner_kernel
 def _fill_tables(
     board: Board, focus: Focus, prices: Prices, tables: Tables, component: int, now: Outcome
 ) -> None:
-    """Price failures and work, taking availability and the budget as straight lines around the present plan."""
+    """Price failures and work, taking availability and the budget as linear around the present plan."""
     terms, part, span = board.terms, board.parts[component], measured_span(board)
     cost_weight, loss_weight = prices.aim.cost_weight, prices.aim.loss_weight / len(focus.lost)
     if 0.0 < terms.budget < math.inf:
         excess = limit_excess(now.cost, terms.budget)
-        force = max(0.0, prices.budget[0] + prices.stiffness * excess) + (
-            prices.toll if excess > 0.0 else 0.0
+        budget = prices.limits[-1]
+        force = max(0.0, budget.multiplier + budget.stiffness * excess) + (
+            budget.toll if excess > 0.0 else 0.0
         )
         cost_weight += force / terms.budget
     for at in range(len(board.spans)):
@@ -96,12 +97,13 @@ def _fill_tables(
         paid = focus.others.jobs[at] > 0 or prices.sunk[at]
         shutdown = 0.0 if paid else cost_weight * terms.shutdown_cost + time_price * terms.shutdown_duration
         length = terms.shutdown_duration + focus.others.work[at]
-        idle = _limit_price(prices, limit_excess(length if paid else 0.0, terms.stop_limit), prices.stop[at])
+        stop_limit = prices.limits[len(board.spans) + at]
+        idle = limit_price(stop_limit, limit_excess(length if paid else 0.0, terms.stop_limit))
         tables.work_price[at, NONE] = 0.0
         for code in range(NONE + 1, REPLACE + 1):
             excess = limit_excess(length + part.duration[code], terms.stop_limit)
             price = shutdown + cost_weight * part.cost[code] + time_price * part.duration[code]
-            price += _limit_price(prices, excess, prices.stop[at]) - idle
+            price += limit_price(stop_limit, excess) - idle
             tables.work_price[at, code] = price if part.allowed[code] else math.inf
 
 
@@ -186,7 +188,7 @@ def _present_price(board: Board, focus: Focus, prices: Prices, tables: Tables, c
 def _plan_lane(
     board: Board, focus: Focus, prices: Prices, tables: Tables, component: int, lane: int, bound: float
 ) -> float:
-    """Put the best row found on a lane into `focus.row`, if it is priced below `bound`. Returns the new bound."""
+    """Put a lane's best row into `focus.row`, if it is priced below `bound`. Returns the new bound."""
     part, labels = board.parts[component], tables.labels
     slots = board.lanes.slots[lane, : board.lanes.sizes[lane]]
     wear, _, price = _run_through(board, focus, prices, tables, part, starting_wear(part), 0, slots[0])
@@ -223,10 +225,23 @@ def _plan_lane(
                 cheapest = index
     for at in range(len(focus.row)):
         focus.row[at] = NONE
-    bound = labels[len(slots), cheapest].price
+    bound = float(labels[len(slots), cheapest].price)
     for slot in range(len(slots), 0, -1):
         focus.row[slots[slot - 1]], cheapest = labels[slot, cheapest].code, labels[slot, cheapest].parent
     return bound
+
+
+@inner_kernel
+def _keep_if_below(
+    board: Board, focus: Focus, prices: Prices, component: int, lane: int, kept: Outcome, bar: float
+) -> Outcome:
+    """Keep `focus.row` if its merit is below `bar`, and return the kept row's outcome."""
+    outcome = try_row(board, focus, prices, component)
+    if outcome.merit >= bar * (1 - 1e-13) or (board.lanes.needs_work_now[lane] and focus.row[0] == NONE):
+        return kept
+    copy_row(focus.row, focus.kept_row)
+    board.lane_of[component] = lane
+    return outcome
 
 
 @inner_kernel
@@ -240,55 +255,45 @@ def _best_rule(
             focus.row[at] = NONE
         for at in slots:
             focus.row[at] = focus.kept_row[at]
-        if not rule_move(board.parts[component], focus.row, slots, move // RULE_MOVES, move % RULE_MOVES):
-            continue
-        if board.lanes.needs_work_now[lane] and focus.row[0] == NONE:
-            continue
-        now = _keep_if_better(board, focus, prices, component, lane, now)
+        if rule_move(board.parts[component], focus.row, slots, move // RULE_MOVES, move % RULE_MOVES):
+            now = _keep_if_below(board, focus, prices, component, lane, now, now.merit)
     return now
 
 
 @inner_kernel
-def _keep_if_better(
-    board: Board, focus: Focus, prices: Prices, component: int, lane: int, now: Outcome
+def replan(
+    board: Board,
+    focus: Focus,
+    prices: Prices,
+    tables: Tables,
+    harvest: Harvest,
+    component: int,
+    now: Outcome,
+    jitter: Jitter,
+    rng: np.random.Generator,
 ) -> Outcome:
-    outcome = row_outcome(board, focus, prices, component)
-    if merit(outcome, prices.toll) >= merit(now, prices.toll) * (1 - 1e-13):
-        return now
-    copy_row(focus.row, focus.kept_row)
-    board.lane_of[component] = lane
-    return outcome
-
-
-@kernel
-def sweep(
-    board: Board, focus: Focus, prices: Prices, tables: Tables, harvest: Harvest, order: Ints, turn: int
-) -> tuple[Outcome, int]:
-    """Re-plan each component in `order`. Returns the outcome and how many changed.
-
-    Each tries its own lane and one other, which `turn` picks.
-    """
-    now, changes, choices = appraise(board, focus, prices), 0, board.lanes.choices
-    for component in order:
-        if board.halt[0]:
-            break
-        focus_on(board, focus, component)
-        before, own_lane = merit(now, prices.toll), board.lane_of[component]
-        other_lane, bound = choices[component, (turn + component) % choices.shape[1]], math.inf
-        if not board.cyclic:
-            _fill_tables(board, focus, prices, tables, component, now)
-            bound = _present_price(board, focus, prices, tables, component) * (1 - 1e-11)
-        for attempt in range(1 if other_lane == own_lane else 2):
-            lane = other_lane if attempt else own_lane
-            if board.cyclic:
-                now = _best_rule(board, focus, prices, component, lane, now)
-                continue
-            price = _plan_lane(board, focus, prices, tables, component, lane, bound)
-            if price < bound:
-                now, bound = _keep_if_better(board, focus, prices, component, lane, now), price
-        if merit(now, prices.toll) < before:
-            commit(board, focus, component)
-            changes += 1
-            if now.feasible and is_new(harvest, now.cost, loss_of(board, now)):
-                gather(board, harvest, now, component, board.lane_of[component], focus.kept_row)
-    return now, changes
+    """Re-plan a component on its own lane and on one other, and return the new outcome."""
+    focus_on(board, focus, component)
+    choices, own_lane, before, bound = board.lanes.choices, board.lane_of[component], now.merit, math.inf
+    other_lane = choices[component, int(rng.random() * choices.shape[1])]
+    if not board.cyclic:
+        _fill_tables(board, focus, prices, tables, component, now)
+        for at in range(len(board.spans) if jitter.noise else 0):
+            for code in range(NONE + 1, REPLACE + 1):
+                tables.work_price[at, code] *= 1 + jitter.noise * (rng.random() - rng.random())
+        bound = _present_price(board, focus, prices, tables, component) * (1 - 1e-11)
+    for attempt in range(1 if other_lane == own_lane else 2):
+        lane = other_lane if attempt else own_lane
+        if board.cyclic:
+            now = _best_rule(board, focus, prices, component, lane, now)
+            continue
+        price = _plan_lane(board, focus, prices, tables, component, lane, bound)
+        if price < bound:
+            now, bound = (
+                _keep_if_below(board, focus, prices, component, lane, now, now.merit + jitter.slack),
+                price,
+            )
+    if now.merit != before:
+        commit(board, focus, component)
+        gather(board, harvest, now, component, board.lane_of[component], focus.kept_row)
+    return now

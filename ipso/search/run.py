@@ -78,7 +78,7 @@ class Run:
         return kept
 
     def map(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
-        """Do tasks on the run's threads, yielding results in order. Once halted, tasks not begun are dropped."""
+        """Do tasks on the run's threads, yielding results in order. A halt drops those not begun."""
         futures = [self._pool.submit(work, task) for task in tasks]
         for future in futures:
             while self.keep_going() and not wait([future], timeout=_POLL_SECONDS).done:

@@ -1,36 +1,46 @@
-"""`ipso`, the default method: a swarm spread along the whole front, whose particles are refined where they land."""
+"""`ipso`, the default method: a swarm along the whole front, its particles refined where they land."""
 
-from collections import deque
+import math
+import operator
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from ipso.evaluation.compiling import Floats
 from ipso.model.options import SWARM_SIZES
-from ipso.search.aims import aim_at, best_for, regret, value_of
-from ipso.search.archive import Archive, shortfall
+from ipso.search.aims import aim_at, best_for, member_at, regret
 from ipso.search.coefficients import CoefficientRamp, Coefficients
+from ipso.search.convergence import Convergence
 from ipso.search.encoding import Candidate
 from ipso.search.enumeration import enumerate_all, is_tiny
 from ipso.search.exchange import exchange
-from ipso.search.flight import Landing, Particle, fly_apart, fly_together, launch
+from ipso.search.flight import Flight, Landing, Particle
 from ipso.search.harvest import Staircase
+from ipso.search.niches import Niches
 from ipso.search.pricing import Aim
-from ipso.search.refinement import Assignment, Recipe, Refinement
+from ipso.search.recipe import Recipe
+from ipso.search.refinement import MOST_ANNEALED, Assignment, Refinement
 from ipso.search.run import Run
 
 _RAMP = CoefficientRamp(inertia_max=0.8, c1_max=1.83, c2_max=1.2)
-_NICHE_CAPACITY = 16
+# The run's length is unknown, so the coefficients run their course once in this many iterations.
+_EPOCH = 10
+# Particles that move before any reports back. A fixed number, so that threads cannot change the front.
+_WAVE = 12
+# How far the particles' shares of the front overhang its ends, to give each end particles of its own.
+_CHEAP_OVERHANG, _DEAR_OVERHANG = 0.2, 0.05
+_FIRST_FLOOR_PRICE = 0.3
+# Times the inertia, so that fresh starts grow rarer through an epoch.
+_RELAUNCH_CHANCE = 0.18
 # With per-component periods, the share of a time limit that the search for a common one may take.
 _COMMON_SHARE = 0.7
 
 
 class _Step(NamedTuple):
-    aim: Aim
-    position: Candidate
+    particle: Particle
     by_products: list[Candidate]
-    landing: Landing
-    floor_price: float
     trials: int
 
 
@@ -42,22 +52,16 @@ def search(run: Run, starts: list[Candidate], recipe: Recipe = Recipe()) -> None
             swarm.iterate()
             enumerate_all(run)
         return
-    history: deque[Staircase] = deque(maxlen=_patience(run.space.size) + 1)
+    convergence, limit = Convergence(run.space.size), run.options.time_limit or math.inf
     for _ in run.iterations():
         swarm.iterate()
-        history.append(swarm.standing())
-        settled = len(history) == history.maxlen and shortfall(history[0], history[-1]) <= 0.001
-        limit = run.options.time_limit
+        settled = convergence.has_settled(swarm.standing())
         if run.space.per_component and not swarm.apart:
-            if settled or (limit and run.seconds > limit * _COMMON_SHARE):
+            if settled or run.seconds > limit * _COMMON_SHARE:
                 swarm.part_ways()
-                history.clear()
+                convergence = Convergence(run.space.size)
         elif settled:
             run.stop("converged")
-
-
-def _patience(size: int) -> int:
-    return 20
 
 
 class Swarm:
@@ -66,126 +70,113 @@ class Swarm:
         settings = run.options.settings
         self.size = settings.swarm_size or SWARM_SIZES["ipso"]
         self.ramp = _RAMP.with_settings(settings)
-        self.exchanged = 4 * self.size // 24 if settings.exchange_count is None else settings.exchange_count
+        self.exchanged = self.size // 3 if settings.exchange_count is None else settings.exchange_count
         self.starts = starts
         self.particles: dict[int, Particle] = {}
         self.apart = False
-        # A front for each number of slots and stops: each is a landscape of its own.
-        self.niches: dict[tuple[int, int], Archive] = {}
+        self.niches = Niches()
 
     def iterate(self) -> None:
         run = self.run
-        # The coefficients run their course once an epoch, since the run's length is not known beforehand.
-        progress = (run.iteration - 1) % 10 / (10 - 1) if self.recipe.varying_coefficients else 0.5
+        progress = (run.iteration - 1) % _EPOCH / (_EPOCH - 1) if self.recipe.varying_coefficients else 0.5
         pulls = self.ramp.at(progress)
         order = run.rng().permutation(self.size).tolist()
-        for wave in range(0, self.size, 12):
-            indices = order[wave : wave + 12]
-            tasks = [self._prepare(index, pulls) for index in indices]
-            for index, step in zip(indices, run.map(lambda task: task(), tasks), strict=False):
+        for wave in range(0, self.size, _WAVE):
+            indices = order[wave : wave + _WAVE]
+            tasks = (self._prepare(index, pulls) for index in indices)
+            for index, step in zip(indices, run.map(operator.call, tasks), strict=False):
                 self._absorb(index, step)
             if run.halt[0]:
                 return
         if self.recipe.exchange:
             badness = [self.particles[index].regret for index in range(self.size)]
             for index, member in exchange(badness, run.archive.members, self.exchanged, run.rng(self.size)):
-                self.particles[index].position, self.particles[index].velocity = (
-                    member,
-                    np.zeros(self.space.size),
-                )
+                self._place(index, member)
 
     def part_ways(self) -> None:
         """Let each component have its own period from now on."""
         self.apart = True
-        for index, particle in self.particles.items():
-            particle.position = (
-                best_for(self.run.archive, self._aim(index, self.run.rng(index))) or particle.position
-            )
+        for index in self.particles:
+            self._place(index, member_at(self.run.archive, index / (self.size - 1)) or self._fallback())
 
     def standing(self) -> Staircase:
         """The front; or, with no feasible plan yet, a point that improves as the nearest miss does."""
         nearest = self.run.near_misses.nearest
         if self.run.archive.members or nearest is None:
             return self.run.archive.staircase
-        return Staircase(np.array([np.inf]), np.array([nearest.violation]))
+        return Staircase(np.array([np.finfo(float).max]), np.array([nearest.violation]))
+
+    def _place(self, index: int, position: Candidate) -> None:
+        self.particles[index] = self.particles[index]._replace(
+            position=position, velocity=np.zeros(self.space.size)
+        )
 
     def _fallback(self) -> Candidate:
         nearest = self.run.archive.members[0] if self.run.archive.members else self.run.near_misses.nearest
         assert nearest is not None, "every search scores its heaviest schedule first"
         return nearest
 
-    def _aim(self, index: int, rng: np.random.Generator) -> Aim:
-        # The shares overhang both ends, so that the ends get particles of their own.
-        share = (index + rng.random()) / self.size * (1 + 0.1 + 0.05) - 0.1
-        return aim_at(self.space, self.run.archive, max(share, 0.0), self._fallback())
+    def _share(self, index: int, rng: np.random.Generator) -> float:
+        """Where along the front a particle works this time."""
+        archive, stratum = self.run.archive, (index + rng.random()) / self.size
+        share = max(0.0, stratum * (1 + _CHEAP_OVERHANG + _DEAR_OVERHANG) - _CHEAP_OVERHANG)
+        if archive.members and share < 1 and rng.random() < 0.3:
+            # Exactly at a member, to look for a cheaper way to do as well.
+            return float(archive.positions[abs(archive.positions - share).argmin()])
+        return share
 
-    def _prepare(self, index: int, pulls: Coefficients) -> "partial[_Step]":
-        rng, archive = self.run.rng(index), self.run.archive
-        aim = self._aim(index, rng)
-        best = best_for(archive, aim)
-        record = value_of(best, aim) if best and best.figures.min_reliability >= aim.floor else np.inf
-        particle = self.particles.get(index)
-        landing = self._move(index, particle, aim, best or self._fallback(), pulls, rng)
-        floor_price = particle.floor_price if particle else 0.0
-        assignment = Assignment(
-            landing.schedule,
-            aim,
-            archive.staircase,
-            record,
-            floor_price,
-            landing.opened,
-            landing.spare_periods,
-        )
-        return partial(self._refine, assignment, landing, rng)
+    def _effort(self, share: float, rng: np.random.Generator) -> float:
+        """Light at first, so that a whole front exists early; most for the cheapest plan."""
+        effort = min(1.0, 0.25 + 0.05 * self.run.iteration) * rng.uniform(0.6, 1.4)
+        return effort * 2.5 if share == 0 and self.space.size <= MOST_ANNEALED else effort
 
-    def _move(
-        self,
-        index: int,
-        particle: Particle | None,
-        aim: Aim,
-        best: Candidate,
-        pulls: Coefficients,
-        rng: np.random.Generator,
-    ) -> Landing:
-        space = self.space
-        if particle is None:
-            if self.starts and index % 3 != 2:
-                start = min(self.starts, key=lambda candidate: regret(candidate, aim))
-                return Landing(start.schedule, np.zeros(space.size))
-            # Golden-ratio steps spread the first periods evenly over every part of the front.
-            return launch(space, (index * 0.618034 + rng.random() / self.size) % 1, rng)
+    def _prepare(self, index: int, pulls: Coefficients) -> Callable[[], _Step]:
+        rng, archive, particle = self.run.rng(index), self.run.archive, self.particles.get(index)
+        share = self._share(index, rng)
+        aim = aim_at(self.space, archive, share, self._fallback())
+        flight = Flight(self.space, self.recipe, pulls, aim.floor, rng)
+        landing = self._move(flight, particle, share, aim) if particle else self._start(flight, index, aim)
+        floor_price = particle.floor_price if particle else _FIRST_FLOOR_PRICE
+        effort = self._effort(share, rng)
+        assignment = Assignment(landing.schedule, aim, archive.staircase, effort, floor_price, landing.leeway)
+        return partial(self._refine, assignment, landing.velocity, rng)
+
+    def _start(self, flight: Flight, index: int, aim: Aim) -> Landing:
+        # A third start afresh even when there are earlier plans, in case the system has changed much.
+        if self.starts and index % 3 != 2:
+            start = min(self.starts, key=lambda candidate: regret(candidate, aim))
+            return Landing(start.schedule, np.zeros(self.space.size))
+        # Golden-ratio steps spread the first periods evenly over every part of the front.
+        return flight.launch((index * 0.618034 + flight.rng.random() / self.size) % 1)
+
+    def _move(self, flight: Flight, particle: Particle, share: float, aim: Aim) -> Landing:
         if not self.recipe.movement:
             return Landing(particle.position.schedule, particle.velocity)
-        if not self.apart and rng.random() < 0.5 * pulls.inertia:
-            return launch(space, rng.random(), rng, best.schedule if self._is_common(best) else None)
-        leaders = [self._local_leader(aim, rng) or best, best]
-        if self.apart:
-            return fly_apart(space, particle, [leader.schedule for leader in leaders], pulls, rng)
-        return fly_together(
-            space, particle, [leader.schedule for leader in leaders], pulls, self.recipe.stop_moves, rng
-        )
+        rng, archive = flight.rng, self.run.archive
+        # A weighted sum is best only on the front's convex hull, and the hollows need leaders too.
+        best = (
+            best_for(archive, aim) if rng.random() < 0.6 else member_at(archive, share)
+        ) or self._fallback()
+        local = self.niches.leader(aim, rng) if self.recipe.niches else None
+        leaders = [(local or best).schedule, best.schedule]
+        if self.apart and rng.random() < 0.8:
+            return flight.apart(particle, leaders)
+        if rng.random() < _RELAUNCH_CHANCE * flight.pulls.inertia:
+            return flight.launch(rng.random(), best.schedule)
+        return flight.together(particle, leaders)
 
-    def _is_common(self, candidate: Candidate) -> bool:
-        return bool((candidate.schedule.periods == candidate.schedule.periods[0]).all())
-
-    def _local_leader(self, aim: Aim, rng: np.random.Generator) -> Candidate | None:
-        """The best for this aim in one niche, the better niches being likelier."""
-        bests = [best for niche in self.niches.values() if (best := best_for(niche, aim))]
-        bests.sort(key=lambda candidate: regret(candidate, aim))
-        return bests[min(int(rng.geometric(0.35)) - 1, len(bests) - 1)] if bests else None
-
-    def _refine(self, assignment: Assignment, landing: Landing, rng: np.random.Generator) -> _Step:
-        refined = Refinement(self.space, assignment, rng, self.run.halt).run(self.recipe)
-        by_products = [self.space.score(schedule) for schedule in refined.by_products]
-        position = self.space.score(refined.schedule)
-        return _Step(assignment.aim, position, by_products, landing, refined.floor_price, refined.trials)
+    def _refine(self, assignment: Assignment, velocity: Floats, rng: np.random.Generator) -> _Step:
+        refinement = Refinement(self.space, assignment, rng, self.run.halt)
+        refinement.run(self.recipe)
+        by_products = [
+            self.space.score(schedule) for schedule in refinement.by_products() if self.recipe.harvest
+        ]
+        position = self.space.score(refinement.schedule())
+        particle = Particle(position, velocity, refinement.floor_price, regret(position, assignment.aim))
+        return _Step(particle, by_products, int(refinement.board.totals["trials"][0]))
 
     def _absorb(self, index: int, step: _Step) -> None:
-        position = step.position
         self.run.evaluations += step.trials + len(step.by_products) + 1
-        self.run.offer([position, *step.by_products])
-        self.particles[index] = Particle(
-            position, step.landing.velocity, step.floor_price, regret(position, step.aim)
-        )
-        niche = (int(position.schedule.slots.max()), position.figures.stops)
-        self.niches.setdefault(niche, Archive(_NICHE_CAPACITY)).offer(position)
+        self.run.offer([step.particle.position, *step.by_products])
+        self.niches.offer(step.particle.position)
+        self.particles[index] = step.particle

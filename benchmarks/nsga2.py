@@ -1,0 +1,124 @@
+"""pymoo's NSGA-II on our compiled evaluator, as a peer for the default method. Common periods only.
+
+A genome is a period's index and one code for each component and slot. Crossover swaps whole components,
+or cuts every component at one slot. Mutation resets about two codes, and now and then creeps or redraws
+the period or empties a stop. Every feasible plan it ever scores counts toward its front.
+"""
+
+import time
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.crossover import Crossover
+from pymoo.core.mutation import Mutation
+from pymoo.core.problem import Problem
+from pymoo.core.termination import NoTermination
+
+import ipso
+from ipso.analysis.metrics import union
+from ipso.evaluation.compiling import Codes, Floats, Ints, Records, allocating_kernel
+from ipso.evaluation.figures import Schedule, Terms, score
+from ipso.evaluation.tree import Tree
+from ipso.search.encoding import Space
+
+POPULATION = 200
+
+Trail = list[tuple[float, list[tuple[float, float]]]]
+
+
+@allocating_kernel
+def _score_all(
+    parts: Records, tree: Tree, terms: Terms, periods: Floats, slots: Ints, codes: Codes
+) -> Floats:
+    scores, failures = np.empty((len(periods), 3)), np.empty(len(parts))
+    for plan in range(len(periods)):
+        each = np.full(len(parts), periods[plan])
+        schedule = Schedule(each, each, np.full(len(parts), slots[plan]), codes[plan])
+        figures = score(parts, tree, terms, schedule, failures)
+        cost = figures.preventive_cost + figures.corrective_cost
+        scores[plan] = cost, 1 - figures.availability, terms.floor - figures.min_reliability
+    return scores
+
+
+class Planning(Problem):  # type: ignore[misc]
+    def __init__(self, system: ipso.System, rng: np.random.Generator) -> None:
+        self.space, self.rng = Space(system), rng
+        self.periods = self.space.grid.values()
+        self.slots = self.space.grid.slot_counts(self.periods, self.periods)
+        self.code_shape = (self.space.size, int(self.slots.max()))
+        self.found: list[Floats] = []
+        super().__init__(n_var=1 + int(np.prod(self.code_shape)), n_obj=2, n_ieq_constr=1, vtype=int)
+
+    def codes_of(self, genomes: Ints) -> Ints:
+        return genomes[:, 1:].reshape(-1, *self.code_shape).copy()
+
+    def genomes_of(self, periods: Ints, codes: Ints) -> Ints:
+        return np.column_stack([periods, codes.reshape(len(codes), -1)])
+
+    def first_population(self) -> Ints:
+        """Random plans, from sparse to dense, so that some are feasible from the start."""
+        shape = (POPULATION, *self.code_shape)
+        heavy = self.rng.random(shape) < self.rng.random((POPULATION, 1, 1))
+        codes = np.where(heavy, 3, self.rng.integers(4, size=shape) * self.rng.integers(2, size=shape))
+        return self.genomes_of(self.rng.integers(len(self.periods), size=POPULATION), codes)
+
+    def _evaluate(self, genomes: Ints, out: dict[str, Floats], *_: object, **__: object) -> None:
+        space, chosen = self.space, genomes[:, 0]
+        codes = space.lowered[np.arange(space.size)[:, None], self.codes_of(genomes)]
+        scores = _score_all(
+            space.parts, space.evaluator.tree, space.terms, self.periods[chosen], self.slots[chosen], codes
+        )
+        out["F"], out["G"] = scores[:, :2], scores[:, 2:]
+        self.found.append(scores[scores[:, 2] <= 0, :2])
+
+
+class Recombination(Crossover):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__(n_parents=2, n_offsprings=2, prob=0.9)
+
+    def _do(self, problem: Planning, parents: Ints, *_: object, **__: object) -> Ints:
+        rng, pairs, (components, slots) = problem.rng, parents.shape[1], problem.code_shape
+        by_component = rng.random((pairs, components, 1)) < rng.random((pairs, 1, 1))
+        by_time = np.arange(slots) >= rng.integers(slots, size=(pairs, 1, 1))
+        swapped = np.where(rng.random((pairs, 1, 1)) < 0.7, by_component, by_time)
+        mask = problem.genomes_of(np.zeros(pairs, dtype=np.int64), swapped).astype(bool)
+        return np.where(mask, parents[::-1], parents)
+
+
+class Variation(Mutation):  # type: ignore[misc]
+    def _do(self, problem: Planning, genomes: Ints, *_: object, **__: object) -> Ints:
+        rng, count, choices = problem.rng, len(genomes), len(problem.periods)
+        codes, used = problem.codes_of(genomes), problem.slots[genomes[:, 0]]
+        reset = rng.random(codes.shape) < 2 / (problem.space.size * used[:, None, None])
+        codes[reset] = rng.integers(4, size=np.count_nonzero(reset))
+        emptied = np.flatnonzero(rng.random(count) < 0.02)
+        codes[emptied, :, rng.integers(used[emptied])] = 0
+        creep = np.ceil((choices / 4) ** rng.random(count)).astype(np.int64) * rng.choice((-1, 1), count)
+        periods = np.clip(genomes[:, 0] + creep * (rng.random(count) < 0.25), 0, choices - 1)
+        return problem.genomes_of(
+            np.where(rng.random(count) < 0.02, rng.integers(choices, size=count), periods), codes
+        )
+
+
+def run_nsga2(system: ipso.System, seed: int, seconds: float) -> Trail:
+    """Its front of (cost, availability) at moments through the run, the last at `seconds`."""
+    problem = Planning(system, np.random.default_rng(seed))
+    population = problem.first_population()
+    problem.evaluate(population)
+    algorithm: Any = NSGA2(
+        POPULATION, population, crossover=Recombination(), mutation=Variation(), eliminate_duplicates=False
+    )
+    algorithm.setup(problem, termination=NoTermination(), seed=seed)
+    trail: Trail = []
+    spent = 0.0
+    for moment in np.geomspace(0.05, seconds, 30):
+        started = time.perf_counter()
+        while spent + time.perf_counter() - started < moment:
+            algorithm.next()
+        # Keeping its archive is not charged to it.
+        spent += time.perf_counter() - started
+        found = np.concatenate([np.empty((0, 2)), *problem.found]) * (1, -1) + (0, 1)
+        problem.found.clear()
+        trail.append((spent, union([found, trail[-1][1] if trail else []])))
+    return trail

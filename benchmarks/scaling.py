@@ -1,0 +1,58 @@
+"""How the cost of one re-planning sweep grows with the number of components."""
+
+import time
+
+import numpy as np
+
+import ipso
+from benchmarks.planning_cases import load_case, print_header, print_row
+from ipso.search.aims import aim_at
+from ipso.search.archive import Archive
+from ipso.search.encoding import Space
+from ipso.search.planning import warm_up
+from ipso.search.refinement import Assignment, Refinement
+
+PERIOD = 2016.0
+
+
+def replicated(base: ipso.System, copies: int) -> ipso.System:
+    """A synthetic plant of copies of `base`, each with its share of the risk and of the stops' length."""
+    components = []
+    for copy in range(copies):
+        for component in base.components:
+            data = component.to_dict()
+            data["name"] += f".{copy}"
+            data["agree_weight"] /= copies
+            for activity in ("service", "repair", "replace"):
+                data[activity]["duration"] /= copies
+            components.append(data)
+    return base.changed(
+        components=components, shutdown=base.shutdown.changed(cost=base.shutdown.cost * copies)
+    )
+
+
+def seconds_per_sweep(system: ipso.System) -> float:
+    space, archive = Space(system), Archive(1)
+    heaviest = space.score(space.heaviest(PERIOD))
+    assignment = Assignment(heaviest.schedule, aim_at(space, archive, 0.5, heaviest), archive.staircase)
+    refinement = Refinement(space, assignment, np.random.default_rng(1), np.zeros(1, dtype=np.bool_))
+    refinement.settle_prices()
+    timings = []
+    for _ in range(5):
+        started = time.perf_counter()
+        refinement.polish(most_sweeps=1)
+        timings.append(time.perf_counter() - started)
+    return min(timings)
+
+
+def main() -> None:
+    warm_up()
+    base = load_case("plant-100")
+    print_header(["Components", "One sweep", "For each component"])
+    for copies in (1, 10, 100):
+        seconds, size = seconds_per_sweep(replicated(base, copies)), 100 * copies
+        print_row(f"{size:,}", f"{1e3 * seconds:.1f} ms", f"{1e6 * seconds / size:.1f} µs")
+
+
+if __name__ == "__main__":
+    main()

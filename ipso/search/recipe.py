@@ -1,0 +1,19 @@
+"""The switches that the ablation benchmark turns."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Which parts the default method uses. All are on, except to measure what one earns."""
+
+    movement: bool = True
+    varying_coefficients: bool = True
+    repair: bool = True
+    exchange: bool = True
+    niches: bool = True
+    stop_moves: bool = True
+    replanning: bool = True
+    annealing: bool = True
+    harvest: bool = True
+    enumeration: bool = True

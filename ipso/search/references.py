@@ -1,0 +1,58 @@
+"""Passing named tuples between kernels by address.
+
+numba spreads a tuple of arrays into hundreds of machine arguments at every call, which slows both the calls
+and their compilation. A reference is one argument, and reads like the tuple it points to.
+"""
+
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from numba.core import cgutils, types
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+
+
+class _Reference(types.Type):  # type: ignore[misc]
+    def __init__(self, target: Any) -> None:
+        self.target = target
+        super().__init__(f"Reference({target})")
+
+
+class _ReferenceModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, reference: _Reference) -> None:
+        super().__init__(manager, reference, manager.lookup(reference.target).get_value_type().as_pointer())
+
+
+class _ReferenceFields(AttributeTemplate):  # type: ignore[misc]
+    key = _Reference
+
+    def generic_resolve(self, reference: _Reference, name: str) -> Any:
+        field = reference.target[reference.target.fields.index(name)]
+        return _Reference(field) if isinstance(field, types.BaseNamedTuple) else field
+
+
+def _read_field(context: Any, builder: Any, reference: _Reference, address: Any, name: str) -> Any:
+    index = reference.target.fields.index(name)
+    field = cgutils.gep_inbounds(builder, address, 0, index)
+    return field if isinstance(reference.target[index], types.BaseNamedTuple) else builder.load(field)
+
+
+def _take_address(typing_context: Any, target: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return cgutils.alloca_once_value(builder, arguments[0])
+
+    return _Reference(target)(target), emit
+
+
+register_model(_Reference)(_ReferenceModel)
+infer_getattr(_ReferenceFields)
+lower_getattr_generic(_Reference)(_read_field)
+
+if TYPE_CHECKING:
+    Fields = TypeVar("Fields")
+
+    def by_reference(value: Fields) -> Fields:
+        """A reference that is good until the caller returns. It holds no counts: for `kernel`s only."""
+        ...
+
+else:
+    by_reference = intrinsic(_take_address)

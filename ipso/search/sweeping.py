@@ -1,0 +1,92 @@
+"""Sweeps of re-planning, between which the limits' multipliers adapt: an augmented Lagrangian method."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ipso.evaluation.compiling import Ints, inner_kernel, kernel
+from ipso.search.board import Board
+from ipso.search.focus import Focus
+from ipso.search.harvest import Harvest, is_dominated
+from ipso.search.pricing import Outcome, Prices, appraise, measure_excesses
+from ipso.search.references import by_reference
+from ipso.search.replanning import Jitter, Tables, replan
+
+# Stops that are on trial count as paid for this many sweeps: time enough to attract work.
+_SWEEPS_ON_TRIAL = 2
+
+
+class Sweeps(NamedTuple):
+    most: int
+    # Enough: no more changes than this in a sweep, with no more breach than this.
+    calm: int
+    breach: float = math.inf
+    # What each sweep multiplies the stiffness by.
+    stiffening: float = 1.0
+    # The first sweep's jitter, which fades to none.
+    noise: float = 0.0
+    slack: float = 0.0
+    # Give up on a plan that would still be dominated if it gained this share in both objectives.
+    hope: float = 1.0
+
+
+@inner_kernel
+def _adapt_multipliers(board: Board, prices: Prices, now: Outcome, stiffening: float) -> float:
+    """Raise the multiplier of each broken limit and lower the others'.
+
+    Returns what meeting the limits exactly would add to the objective, at these prices.
+    """
+    measure_excesses(board, prices, now.cost)
+    owed = 0.0
+    for limit in prices.limits:
+        limit.multiplier = max(0.0, limit.multiplier + limit.stiffness * limit.excess)
+        limit.stiffness *= stiffening
+        owed += limit.multiplier * limit.excess
+    return owed
+
+
+@kernel
+def sweep(
+    board: Board,
+    focus: Focus,
+    prices: Prices,
+    tables: Tables,
+    harvest: Harvest,
+    sweeps: Sweeps,
+    order: Ints,
+    rng: np.random.Generator,
+) -> tuple[Outcome, bool]:
+    """Re-plan every component in random order, again and again. Returns the outcome, and if it has hope."""
+    board, focus, prices = by_reference(board), by_reference(focus), by_reference(prices)
+    tables, harvest = by_reference(tables), by_reference(harvest)
+    for turn in range(sweeps.most):
+        now, changes, on_trial = appraise(board, focus, prices), 0, False
+        fading = max(0.0, 1 - (turn + 1) / (0.8 * sweeps.most))
+        for done in range(len(order)):
+            if board.halt[0]:
+                return now, False
+            drawn = done + int(rng.random() * (len(order) - done))
+            order[done], order[drawn], before = order[drawn], order[done], now.merit
+            jitter = Jitter(sweeps.noise * fading, sweeps.slack * fading * rng.random())
+            now = replan(board, focus, prices, tables, harvest, order[done], now, jitter, rng)
+            changes += now.merit != before
+        owed = _adapt_multipliers(board, prices, now, sweeps.stiffening)
+        for at in range(len(prices.sunk)):
+            on_trial |= prices.sunk[at] and not board.stops.jobs[at]
+            prices.sunk[at] &= turn + 1 < _SWEEPS_ON_TRIAL
+        # Early figures are rough, so they get the benefit of the doubt.
+        best_case = (1 + owed / max(now.objective, 1e-300)) * (1 - sweeps.hope * (1 + 3 / (turn + 1)))
+        loss = now.unavailability * best_case
+        if board.terms.maximise_reliability:
+            loss = 1 - max(now.lowest_reliability, prices.aim.floor)
+        if turn >= _SWEEPS_ON_TRIAL and is_dominated(harvest.to_beat, now.cost * best_case, loss):
+            return now, False
+        if (
+            changes <= sweeps.calm
+            and now.breach + now.overspend <= sweeps.breach
+            and not on_trial
+            and not fading * sweeps.noise
+        ):
+            break
+    return now, True
