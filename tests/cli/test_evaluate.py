@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from structlog.testing import capture_logs
 
 from tests import synthetic
 from tests.commands import run_ipso
@@ -12,7 +13,7 @@ PUBLISHED = synthetic.ROOT / "examples/machine-5.published.json"
 
 @pytest.fixture(scope="module")
 def on_server():
-    with running_server() as server:
+    with capture_logs(), running_server() as server:
         yield ["--server", server.address]
 
 
