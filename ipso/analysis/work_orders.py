@@ -39,7 +39,10 @@ def build_work_orders(system: System, plan: Plan) -> WorkOrders:
         orders=orders,
         stops=tuple(planned_stops(jobs, clock)),
         rules=tuple(rules),
-        warnings=tuple(_warnings(evaluator, evaluator.scored(schedule), entries, unruly)),
+        warnings=(
+            *_warnings(system, evaluator.scored(schedule), unruly),
+            *_timing_warnings(evaluator, plan, entries),
+        ),
     )
 
 
@@ -135,25 +138,47 @@ def _rules(
     return rules, unruly
 
 
-def _warnings(
-    evaluator: Evaluator, plan: ScoredPlan, entries: Sequence[ComponentPlan], unruly: Sequence[str]
-) -> Iterator[str]:
-    system = evaluator.system
+def _warnings(system: System, plan: ScoredPlan, unruly: Sequence[str]) -> Iterator[str]:
     if system.calendar is None:
         yield "the system has no calendar, so the work has operating times but no dates; set calendar.start"
     if broken := breaches(system, plan):
         yield f"this plan breaks {' and '.join(broken.values())}"
-    # A plan's times count from its own as_of, which its file does not record.
-    if system.history is None and any(entry.first_slot is not None for entry in entries):
-        yield "the plan seems made from a history, and the system has none; its times count from the start"
-    if system.history and not _is_in_step(evaluator, entries):
-        yield (
-            "the plan's slots do not count from the last work in the history; "
-            "if it was made for another as_of its dates are wrong, so plan again"
-        )
     if unruly:
-        more = f" and {len(unruly) - _MOST_NAMED:,} more" if len(unruly) > _MOST_NAMED else ""
-        yield f"no cyclic rule gives the work planned for {', '.join(unruly[:_MOST_NAMED])}{more}"
+        yield f"no cyclic rule gives the work planned for {_listed(unruly)}"
+
+
+def _timing_warnings(evaluator: Evaluator, plan: Plan, entries: Sequence[ComponentPlan]) -> Iterator[str]:
+    system = evaluator.system
+    # Only a plan with no as_of needs guessing at. One that has it may well keep its times after late work.
+    if plan.as_of is None:
+        if system.history is None and any(entry.first_slot is not None for entry in entries):
+            yield "the plan seems made from a history, but the system has none; times count from the start"
+        if system.history and not _is_in_step(evaluator, entries):
+            yield (
+                "the plan has no as_of, and its slots do not count from the last work in the history; "
+                "if it was made for another as_of its dates are wrong, so plan again"
+            )
+    tolerance = system.horizon * SAME_TIME
+    worked = (
+        {event.component for event in system.history.events if event.kind != "failure"}
+        if system.history
+        else ()
+    )
+    repeated = [
+        entry.name
+        for entry, since in zip(entries, evaluator.present.since_work, strict=True)
+        if entry.name in worked and since <= tolerance and entry.first_slot == 0 and entry.activities[0].code
+    ]
+    if repeated:
+        yield (
+            f"work is due at once on {_listed(repeated)}, where the history shows work just done; "
+            "if that was this plan's first stop, plan again"
+        )
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more
 
 
 def _is_in_step(evaluator: Evaluator, entries: Sequence[ComponentPlan]) -> bool:

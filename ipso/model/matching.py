@@ -6,6 +6,7 @@ from ipso.errors import Fault, InputError
 from ipso.model.base import suggestion
 from ipso.model.component import Activity, Component
 from ipso.model.limits import MAX_SLOTS, SAME_TIME
+from ipso.model.origin import check_origin
 from ipso.model.plan import ComponentPlan, Plan
 from ipso.model.slots import slot_count
 from ipso.model.system import System
@@ -15,6 +16,7 @@ _MOST_FAULTS = 20
 
 def matched_entries(system: System, plan: Plan) -> list[ComponentPlan]:
     """A plan's entries in the order of the system's components; raises `InputError` if it does not fit."""
+    check_origin(system, plan)
     components = {component.name: component for component in system.components}
     entries: dict[str, ComponentPlan] = {}
     faults: list[Fault] = []

@@ -7,6 +7,7 @@ from pydantic import ConfigDict, Field
 
 from ipso.model.base import ANY_CASE, Count, Model, Name, NonNegative, Positive
 from ipso.model.component import Activity
+from ipso.model.history import AsOf
 from ipso.model.limits import MAX_COMPONENTS, MAX_SLOTS
 from ipso.model.slots import slot_times
 
@@ -51,10 +52,15 @@ class ComponentPlan(Model):
 
 
 class Plan(Model):
-    """What to do and when. Figures given beside `components` are ignored: evaluating gives fresh ones."""
+    """What to do and when. Figures given beside `components` are ignored: evaluating gives fresh ones.
+
+    Times count from `as_of`, a date or an operating time since the start. Without it they count from
+    wherever the system stands.
+    """
 
     model_config = ConfigDict(extra="ignore")
 
+    as_of: AsOf | None = None
     components: Annotated[tuple[ComponentPlan, ...], Field(min_length=1, max_length=MAX_COMPONENTS)]
 
 

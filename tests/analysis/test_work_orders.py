@@ -108,7 +108,43 @@ def test_ids_never_change_between_releases():
     assert ids(line(), line_plan())[0] == "PM-2H3IY4BMGSSH"
 
 
-def test_an_old_plan_is_warned_of():
+@pytest.mark.parametrize(
+    ("made", "history"),
+    [
+        ("2027-03-11", {"as_of": "2027-03-12"}),
+        ("2027-03-11", {"as_of": "2027-03-11 08:00"}),
+        ("2027-03-11", None),
+        (0, {"as_of": "2027-03-11"}),
+        (24, {"as_of": 25}),
+        # The hour that comes twice when the clocks go back.
+        ("2027-10-31T02:30+02:00", {"as_of": "2027-10-31T02:30+01:00"}),
+    ],
+)
+def test_a_plan_made_at_another_moment_is_refused(made, history):
+    with pytest.raises(InputError, match="as_of: the plan counts from"):
+        build(line(history=history), line_plan() | {"as_of": made})
+
+
+@pytest.mark.parametrize("made", ["2027-03-11", "2027-03-11 00:00", "2027-03-10T23:00Z", 24])
+def test_the_same_moment_may_be_spelled_another_way(made):
+    work = build(line(history={"as_of": "2027-03-11"}), line_plan(first_slot=216) | {"as_of": made})
+    assert spans(work.orders) == spans(build(line(), line_plan()).orders)
+
+
+def test_a_plan_that_keeps_its_times_after_late_work_is_not_warned_of():
+    late = {"as_of": "2027-03-25", "events": [{"component": "pump", "kind": "replace", "date": "2027-03-22"}]}
+    assert not build(line(history=late), line_plan(first_slot=200) | {"as_of": "2027-03-25"}).warnings
+
+
+def test_work_due_at_once_that_is_already_recorded_is_warned_of():
+    plan = line_plan("R---", "s---", first_slot=0) | {"as_of": "2027-03-25"}
+    done = [{"component": "pump", "kind": "replace", "date": "2027-03-25"}]
+    assert not build(line(history={"as_of": "2027-03-25"}), plan).warnings
+    (warning,) = build(line(history={"as_of": "2027-03-25", "events": done}), plan).warnings
+    assert "due at once on pump, where" in warning
+
+
+def test_an_old_plan_with_no_as_of_is_warned_of():
     work = build(line(history={"as_of": "2027-03-15"}), line_plan())
     assert "plan again" in work.warnings[0]
     assert "made from a history" in build(line(), line_plan(first_slot=216)).warnings[0]

@@ -119,3 +119,21 @@ def test_a_server_gives_the_same_orders(export):
             local = export("--json", system=system, plans=plans).json
             assert export("--json", "--server", server.address, system=system, plans=plans).json == local
         assert export("--server", server.address, "--horizon", "2000").code == 2
+
+
+@pytest.mark.parametrize("made", [[], ["--as-of", "2027-03-11"]])
+def test_saved_plans_are_refused_once_as_of_has_moved(tmp_path, monkeypatch, made):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "line.json").write_text(json.dumps(costly_line()))
+    assert run_ipso("plan", "line.json", *made, "--max-iterations", 1, "-o", "found.json").code == 0
+    (tmp_path / "plans.json").write_text(run_ipso("evaluate", "line.json", "found.json", *made, "--json").out)
+    with capture_logs(), running_server() as server:
+        for where in ([], ["--server", server.address]):
+            for command, plans in (
+                ("export", "found.json"),
+                ("export", "plans.json"),
+                ("evaluate", "found.json"),
+            ):
+                assert run_ipso(command, "line.json", plans, *made, *where).code == 0
+                late = run_ipso(command, "line.json", plans, "--as-of", "2027-03-12", *where)
+                assert late.code == 2 and f"{plans}: plans[0].as_of: the plan counts from" in late.err

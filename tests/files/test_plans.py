@@ -1,9 +1,11 @@
 import json
+from pathlib import Path
 
 import pytest
 
 import ipso
 from tests.files.samples import refusal, saved
+from tests.work import line
 
 PLAN = {"components": [{"name": "水泵", "period": 2000.0, "activities": ["replace", "none"]}]}
 
@@ -27,3 +29,12 @@ def test_each_form_of_plan_file_is_read(tmp_path, data, encoding):
 )
 def test_faults_name_the_file_and_the_plan(tmp_path, data, words):
     assert words in refusal(ipso.load_plans, saved(tmp_path, json.dumps(data), "p.json"))
+
+
+def test_a_file_of_the_first_format_keeps_its_meaning():
+    (plan,) = ipso.load_plans(Path(__file__).parents[1] / "cases" / "plans-format-1.json")
+    work = ipso.build_work_orders(ipso.System.from_dict(line(history={"as_of": "2027-03-11"})), plan)
+    # Nine days to the first stop, which takes 6 hours; then ten days, across a clock change.
+    assert [f"{stop.start:%m-%d %H}" for stop in work.stops[:2]] == ["03-20 00", "03-30 07"]
+    assert [(rule.component, rule.interval) for rule in work.rules] == [("pump", 480), ("fan", 240)]
+    assert not work.warnings

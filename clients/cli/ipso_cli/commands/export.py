@@ -8,6 +8,7 @@ import typer
 
 from ipso.errors import InfeasibleError, InputError
 from ipso_cli.connection import connect
+from ipso_cli.fronts import plan_messages
 from ipso_cli.options import Force, Json, Server, Tls, TlsCa, Token, naming_flags, naming_source
 from ipso_cli.output import amount, print_json, print_table, say, shares, warn
 from ipso_cli.progress import compile_notice
@@ -146,11 +147,11 @@ def _build_on(
     from ipso.model.plan import ScoredPlan
     from ipso_client import to_dict
 
-    data = system.to_dict()
-    replies = client.evaluate(data, [plan.to_dict() for plan in plans])
+    data, messages = system.to_dict(), plan_messages(plans)
+    replies = client.evaluate(data, messages)
     scored = [ScoredPlan.from_dict(to_dict(reply)) for reply in replies]
     number = _pick(system, scored, wanted)
-    reply = client.build_work_orders(data, plans[number - 1].to_dict())
+    reply = client.build_work_orders(data, messages[number - 1])
     return number, scored[number - 1], WorkOrders.from_dict(to_dict(reply))
 
 

@@ -102,7 +102,7 @@ Global___Method: _TypeAlias = Method  # noqa: Y015
 
 @_typing.final
 class Plan(_message.Message):
-    """What to do and when. In a request only `components` is read."""
+    """What to do and when. In a request only `components` and `as_of` are read."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -115,6 +115,7 @@ class Plan(_message.Message):
     STOPS_FIELD_NUMBER: _builtins.int
     LONGEST_STOP_FIELD_NUMBER: _builtins.int
     COMPONENTS_FIELD_NUMBER: _builtins.int
+    AS_OF_FIELD_NUMBER: _builtins.int
     cost: _builtins.float
     """Preventive plus corrective."""
     preventive_cost: _builtins.float
@@ -133,6 +134,12 @@ class Plan(_message.Message):
     def components(self) -> _containers.RepeatedCompositeFieldContainer[Global___ComponentPlan]:
         """One for each component of the system."""
 
+    @_builtins.property
+    def as_of(self) -> _system_pb2.Moment:
+        """What its times count from: the history's `as_of`, or time 0 if the system had no history. A system that
+        stands at another moment refuses the plan. Left out, they count from wherever the system stands.
+        """
+
     def __init__(
         self,
         *,
@@ -145,10 +152,11 @@ class Plan(_message.Message):
         stops: _builtins.int = ...,
         longest_stop: _builtins.float = ...,
         components: _abc.Iterable[Global___ComponentPlan] | None = ...,
+        as_of: _system_pb2.Moment | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["as_of", b"as_of"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["availability", b"availability", "components", b"components", "corrective_cost", b"corrective_cost", "cost", b"cost", "feasible", b"feasible", "longest_stop", b"longest_stop", "min_reliability", b"min_reliability", "preventive_cost", b"preventive_cost", "stops", b"stops"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["as_of", b"as_of", "availability", b"availability", "components", b"components", "corrective_cost", b"corrective_cost", "cost", b"cost", "feasible", b"feasible", "longest_stop", b"longest_stop", "min_reliability", b"min_reliability", "preventive_cost", b"preventive_cost", "stops", b"stops"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
