@@ -3,7 +3,8 @@
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
+from itertools import chain, count
 
 from ipso.model.history import Event
 
@@ -21,17 +22,24 @@ def ids_from_content(events: Iterable[Event]) -> list[str]:
 
 
 def ids_for_file(
-    events: Sequence[Event], own_ids: Sequence[str | None], on_record: Mapping[str, Event]
+    events: Sequence[Event],
+    own_ids: Sequence[str | None],
+    on_record: Mapping[str, Event],
+    voided: Container[str] = (),
 ) -> list[str]:
     """The id to send each of a file's events under, so that none is recorded twice.
 
     One export may arrive both as a system's history, which has no ids, and as a table that has them.
+    A corrected row keeps its id in the export, so once its earlier form is voided it goes as ID~2, and so on.
     """
     recorded_as = dict(zip(ids_from_content(on_record.values()), on_record, strict=True))
     ids = []
-    for own, derived in zip(own_ids, ids_from_content(events), strict=True):
+    for event, own, derived in zip(events, own_ids, ids_from_content(events), strict=True):
         if own is None:
             ids.append(recorded_as.get(derived, derived))
+        elif derived in on_record and own not in on_record:
+            ids.append(derived)
         else:
-            ids.append(derived if derived in on_record and own not in on_record else own)
+            forms = chain([own], (f"{own}~{number}" for number in count(2)))
+            ids.append(next(key for key in forms if key not in voided or on_record[key] == event))
     return ids

@@ -123,6 +123,37 @@ def test_one_export_is_recorded_once_whether_it_comes_as_a_history_or_as_a_table
     assert [entry.id for entry in client.list_events(name)][1:] == ["B", "C"]
 
 
+def test_a_table_in_another_unit_than_the_system_s_is_refused(ipso, client, tmp_path):
+    name = stored(client, small_system(time_unit="day"))
+    (tmp_path / "export.csv").write_text("component,kind,operating time (hours)\npump,failure,48\n")
+    assert "the time unit is day" in ipso("systems", "record", name, "export.csv", code=2).err
+    assert client.list_events(name) == []
+
+
+def test_a_corrected_row_is_taken_once_its_earlier_form_is_voided(ipso, client, tmp_path):
+    name = stored(client)
+
+    def send(time, code=0):
+        (tmp_path / "export.csv").write_text(f"event id,component,kind,time\nWO-1,pump,failure,{time}\n")
+        return ipso("systems", "record", name, "export.csv", code=code)
+
+    send(400)
+    for time, earlier in ((40, "WO-1"), (4, "WO-1~2")):
+        assert f"{earlier!r}" in send(time, code=2).err
+        client.void_event(name, earlier)
+        assert "Recorded 1 event" in send(time).out
+    assert all("Recorded 0 events" in send(time).out for time in (4, 400))
+    assert [(entry.id, entry.event.time) for entry in client.list_events(name)] == [("WO-1~3", 4)]
+
+
+def test_recording_a_voided_event_again_says_that_it_stays_voided(ipso, client):
+    name = stored(client)
+    words = ("systems", "record", name, "--component", "pump", "--kind", "failure", "--time", "4")
+    assert [ipso(*words).err for _ in range(2)] == ["", ""]
+    client.void_event(name, client.list_events(name)[0].id)
+    assert "was voided" in ipso(*words).err
+
+
 def test_the_commands_in_the_manual_run(ipso, client, tmp_path):
     root = Path(__file__).parents[3]
     shutil.copytree(root / "examples", tmp_path / "examples", ignore=shutil.ignore_patterns("node"))

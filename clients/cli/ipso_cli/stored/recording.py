@@ -1,17 +1,19 @@
 """Sending events from a table or from options."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ipso.errors import Fault, InputError
 from ipso.files.options import ReadOptions
 from ipso_cli.failures import as_input_error
+from ipso_cli.output import warn
 from ipso_cli.stored.calling import Data
 from ipso_client import InvalidInputError, to_dict
 
 if TYPE_CHECKING:
-    from ipso_api.v1.system_service_pb2 import RecordEventsResponse
+    from ipso_api.v1.system_service_pb2 import RecordedEvent, RecordEventsResponse
     from ipso_client import Client
 
 _EVENT_PLACE = re.compile(r"events\[(\d+)\](?:\.event)?\.?(\w*)")
@@ -22,8 +24,9 @@ def record_table(
 ) -> "RecordEventsResponse":
     from ipso.files.histories import read_events
 
-    names = [component.name for component in client.get_system(system).system.components]
-    table = read_events(path, options, names=names)
+    definition = client.get_system(system).system
+    names = [component.name for component in definition.components]
+    table = read_events(path, options, names=names, time_unit=definition.time_unit)
     try:
         return record(client, system, table.events, table.ids, operating_time, look_back=True)
     except (InputError, InvalidInputError) as caught:
@@ -60,8 +63,14 @@ def record(
             checked.append(Event.from_dict(event))
     earlier = client.list_events(system, include_voided=True) if look_back else []
     on_record = {entry.id: Event.from_dict(to_dict(entry.event)) for entry in earlier}
-    entries = [
-        {"id": key, "event": event.to_dict()}
-        for key, event in zip(ids_for_file(checked, ids, on_record), checked, strict=True)
-    ]
-    return client.record_events(system, entries, operating_time=operating_time)
+    keys = ids_for_file(checked, ids, on_record, _voided(earlier))
+    entries = [{"id": key, "event": event.to_dict()} for key, event in zip(keys, checked, strict=True)]
+    reply = client.record_events(system, entries, operating_time=operating_time)
+    if reply.repeated and not look_back:
+        for key in _voided(client.list_events(system, include_voided=True)).intersection(keys):
+            warn(f"event {key} was voided, and stays so; to make it count again, record it under a new --id")
+    return reply
+
+
+def _voided(entries: "Iterable[RecordedEvent]") -> set[str]:
+    return {entry.id for entry in entries if entry.HasField("void_time")}
