@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 from ipso.analysis.fitting_models import Fit
@@ -89,6 +90,8 @@ def regenerate(
     if remainder:
         verdict = _least_change(evaluator, remainder, goal, front.seed, cancel)
         changes = changes_from(remainder, verdict.plan, evaluator)
+        if not verdict.kept and cancel and cancel.is_set():
+            warnings.append("stopped early; given more time, more of the adopted plan might have stayed")
         if verdict.kept and changes.dropped:
             reason = (
                 "The adopted plan's work stays, but for jobs that no longer fit the system or its horizon."
@@ -105,6 +108,16 @@ def regenerate(
         fits=fits,
         warnings=(*warnings, *goal.warnings),
     )
+
+
+@cache
+def warm_up() -> None:
+    """Load the kernels that replay a history and revise a plan, compiling them on first use."""
+    job = {"cost": 1, "duration": 1}
+    component = {"name": "part", "weibull": {"scale": 4, "shape": 2}, "replace": job, "corrective": job}
+    system = System.from_dict({"horizon": 4, "components": [component], "history": {"as_of": 1}})
+    adopted = Plan.from_dict({"components": [{"name": "part", "period": 2, "activities": ["replace"]}]})
+    _adopted_front(Evaluator(system), Remainder(system, adopted, 0.0), SearchOptions(), 0.0, None)
 
 
 def _refitted(system: System) -> tuple[System, tuple[Fit, ...], list[str]]:

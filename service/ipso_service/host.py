@@ -23,7 +23,7 @@ class Host:
     close_hooks: list[Hook] = field(default_factory=list)
 
     def on_start(self, hook: Hook) -> None:
-        """Run this once the port is bound and the kernels are warm, before any call is served."""
+        """Run this once the search's kernels are warm. Calls may have been served before."""
         self.start_hooks.append(hook)
 
     def on_drain(self, hook: Hook) -> None:

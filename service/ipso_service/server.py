@@ -12,7 +12,7 @@ from typing import Any, Self
 
 import grpc
 import structlog
-from grpc_health.v1 import health_pb2, health_pb2_grpc
+from grpc_health.v1 import health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 import ipso
@@ -27,6 +27,7 @@ from ipso_service.interceptor import MOST_STREAMS, Interceptor
 from ipso_service.logs import route_through_logging
 from ipso_service.metrics import serve_metrics
 from ipso_service.settings import ServerSettings, split_address
+from ipso_service.warming import warm_the_search
 
 _log = structlog.get_logger(__name__)
 
@@ -65,7 +66,7 @@ class Server:
         self.stop()
 
     def start(self) -> None:
-        """Return once calls are served. Faulty settings are refused before anything slow is done."""
+        """Return once the server is ready. Faulty settings are refused before anything slow is done."""
         if not structlog.is_configured():
             route_through_logging()
         settings = self._settings
@@ -77,12 +78,14 @@ class Server:
             self.host = host = _new_host(settings, teardown)
             teardown.callback(_run_in_reverse, host.close_hooks)
             self._health = _add_services(host, _all_services() if self._services is None else self._services)
-            _warm_up()
             self.address = _bind(host.server, settings.listen, credentials)
             teardown.callback(self._drain)
+            # Compiling can take a minute, and a probe that got no answer meanwhile would kill the process.
+            host.server.start()
+            warm_the_search()
             for hook in host.start_hooks:
                 hook()
-            host.server.start()
+            self._health.ready()
             self._teardown = teardown.pop_all()
         guards = {"tls": credentials is not None, "tokens": Doorkeeper(settings).wants_tokens}
         _log.info(
@@ -138,18 +141,9 @@ def _add_services(host: Host, services: Iterable[Register]) -> Health:
     # gRPC has no public way to list what has been added.
     server: Any = host.server
     names = [handler.service_name() for handler in server._state.generic_handlers]
-    for name in names:
-        checker.set(name, health_pb2.HealthCheckResponse.SERVING)
+    checker.starting(names)
     reflection.enable_server_reflection([*names, reflection.SERVICE_NAME], host.server)
     return checker
-
-
-def _warm_up() -> None:
-    from ipso.evaluation.compiling import announcing_compilation
-    from ipso.search.planning import warm_up
-
-    with announcing_compilation(lambda: _log.info("compiling the kernels; this happens only once")):
-        warm_up()
 
 
 def _check_free(address: str) -> None:

@@ -25,3 +25,9 @@ def stop_signal() -> Iterator[threading.Event]:
     finally:
         for number, handler in usual.items():
             signal.signal(number, handler)
+
+
+def wait_for(asked_to_stop: threading.Event) -> None:
+    # A wait without a timeout misses a signal that lands on another thread.
+    while not asked_to_stop.wait(0.2):
+        pass

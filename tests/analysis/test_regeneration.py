@@ -209,7 +209,11 @@ def test_a_cancelled_search_still_recommends():
     cancel = threading.Event()
     cancel.set()
     result = again(24, cancel=cancel)
-    assert (result.front.stop_reason, result.kept) == ("cancelled", True)
+    assert (result.front.stop_reason, result.kept, result.warnings) == ("cancelled", True, ())
+    hurried = again(
+        24, data=PUMPS | {"min_reliability": 0.8}, adopted=plan_of(a="----", b="----"), cancel=cancel
+    )
+    assert hurried.recommended.feasible and "stopped early" in hurried.warnings[0]
 
 
 @pytest.mark.parametrize(

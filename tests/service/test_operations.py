@@ -1,8 +1,13 @@
 import json
 import logging
 import socket
+import subprocess
+import sys
+import threading
 import urllib.request
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from pathlib import Path
 
 import grpc
 import pytest
@@ -12,10 +17,11 @@ from prometheus_client.parser import text_string_to_metric_families
 import ipso_client
 from ipso.errors import InputError, IpsoError
 from ipso_service.logs import configure_logging, scrubbing_errors
-from ipso_service.servicers import planning
+from ipso_service.servicers import planning, stored
 from ipso_service.settings import ServerSettings
 from tests import synthetic
 from tests.serving import endless_search, running_server, server_process
+from tests.stored import QUICK, small_system, state
 
 MACHINE = synthetic.read_json("examples/machine-5.json")
 TOKEN = "token-0123456789abcdef"
@@ -69,6 +75,34 @@ def test_hooks_run_in_order_and_a_failed_start_cleans_up():
     with pytest.raises(ZeroDivisionError):
         running_server(register, lambda host: 1 / 0).start()
     assert seen == ["close"]
+
+
+def test_health_and_stored_calls_answer_while_the_kernels_compile(tmp_path, monkeypatch):
+    compiling, compiled = threading.Event(), threading.Event()
+    monkeypatch.setattr("ipso_service.server.warm_the_search", lambda: (compiling.set(), compiled.wait(120)))
+    server = running_server(stored.register, database=f"sqlite:///{tmp_path / 'ipso.db'}")
+    with ThreadPoolExecutor(1) as threads, ExitStack() as stack:
+        started = threads.submit(server.start)
+        for step in (server.stop, started.result, compiled.set):
+            stack.callback(step)
+        assert compiling.wait(120)
+        client = stack.enter_context(ipso_client.Client(server.address, timeout=120))
+        health = health_pb2_grpc.HealthStub(stack.enter_context(grpc.insecure_channel(server.address)))
+
+        def statuses():
+            requests = (
+                health_pb2.HealthCheckRequest(service=name) for name in ("", "ipso_api.v1.RunService")
+            )
+            return {health.Check(request, timeout=120).status for request in requests}
+
+        assert statuses() == {health_pb2.HealthCheckResponse.NOT_SERVING}
+        name = client.create_system(small_system(), name="early").name
+        client.create_schedule("early", name, {"cron": "0 3 29 2 *"})
+        run = client.start_run(name, **QUICK)
+        compiled.set()
+        started.result()
+        assert statuses() == {health_pb2.HealthCheckResponse.SERVING}
+        assert state(client.wait_run(run.id)) == "succeeded"
 
 
 def test_a_health_watch_hears_of_the_drain_and_does_not_hold_it_up():
@@ -166,3 +200,26 @@ def test_sigterm_in_mid_search_returns_a_front_and_exits_cleanly(tmp_path):
     events = [json.loads(line) for line in served.log().splitlines()]
     assert {"listening", "draining", "call"} <= {event["event"] for event in events}
     assert TOKEN not in served.log()
+
+
+@pytest.mark.slow
+def test_warming_loads_every_kernel_of_a_regeneration_and_of_a_network():
+    script = """
+import threading
+from ipso.analysis.regeneration_annealing import anneal
+from ipso.design.network import simplex
+from ipso.evaluation.replay import _replay
+from ipso_service.warming import warming_the_rest
+from tests.rolling import simulate
+from tests.stored import small_system
+
+with warming_the_rest(threading.Event()):
+    pass
+assert any(getattr(each, "signatures", None) for each in vars(simplex).values())
+warmed = list(anneal.signatures), list(_replay.signatures)
+assert all(warmed)
+for cyclic in (False, True):
+    simulate(small_system(cyclic=cyclic), 3, 500)
+assert (anneal.signatures, _replay.signatures) == warmed
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[2], check=True)

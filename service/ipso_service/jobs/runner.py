@@ -1,5 +1,6 @@
 """Carrying one run through, whatever happens to the database or the process meanwhile."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -10,6 +11,7 @@ from typing import TypeVar
 import sqlalchemy as sa
 import structlog
 
+from ipso.analysis.regeneration import warm_up
 from ipso.analysis.regeneration_models import RegenerationOptions
 from ipso.errors import IpsoError
 from ipso.model.options import Progress, SearchOptions
@@ -42,11 +44,12 @@ class Runner:
         self._cancel = threading.Event()
         self._busy = threading.Lock()
         self._progress: Progress | None = None
+        self._deadline = math.inf
 
     def run(self, run_id: str) -> None:
         """Return once the run has ended or is in other hands. Raises `Abandoned` on stopping."""
         with self._busy:
-            self._cancel, self._progress = threading.Event(), None
+            self._cancel, self._progress, self._deadline = threading.Event(), None, math.inf
             if not self._stopping.is_set():
                 self._attempt(run_id)
         if self._stopping.is_set():
@@ -105,9 +108,13 @@ class Runner:
         threads = self._settings.search_threads(run.options.get("threads"))
         options = SearchOptions.from_dict(run.options | {"threads": threads})
         regeneration = RegenerationOptions.from_dict(run.regeneration) if run.regeneration else None
-        began = time.monotonic()
+        if regeneration:
+            warm_up()
+        # The cap counts from here, so that neither compiling nor waiting for the database uses it up.
+        began, cap = time.monotonic(), self._settings.max_run_time
+        # The search's own limit leaves out refitting, and revising the adopted plan.
+        self._deadline = began + _OVERRUN * cap
         outcome = planning.plan(inputs, options, regeneration, self._note_progress, self._cancel)
-        cap = self._settings.max_run_time
         if time.monotonic() - began >= _NEARLY * cap:
             outcome.columns["warnings"].append(f"the search ran into the server's cap of {cap:g} s")
         return outcome
@@ -122,8 +129,6 @@ class Runner:
         This has a thread of its own, so that a slow or absent database does not hold up the search.
         """
         cancel, called_off, done = self._cancel, threading.Event(), threading.Event()
-        # The search's own limit leaves out refitting, and revising the adopted plan.
-        deadline = time.monotonic() + _OVERRUN * self._settings.max_run_time
 
         def supervise() -> None:
             while not done.wait(_REPORT_SECONDS):
@@ -131,7 +136,7 @@ class Runner:
                 with suppress(DatabaseUnavailableError), self._database.writing() as connection:
                     if not attempts.report(connection, run, progress):
                         called_off.set()
-                if called_off.is_set() or time.monotonic() > deadline:
+                if called_off.is_set() or time.monotonic() > self._deadline:
                     cancel.set()
 
         threading.Thread(target=supervise, name="progress", daemon=True).start()

@@ -14,8 +14,6 @@ from multiprocessing.process import BaseProcess
 
 import structlog
 
-from ipso.evaluation.compiling import announcing_compilation
-from ipso.search.planning import warm_up
 from ipso_service.jobs.queue import Abandoned, Queue, create_tables
 from ipso_service.jobs.runner import Runner
 from ipso_service.jobs.upkeep import Upkeep
@@ -24,6 +22,7 @@ from ipso_service.settings import ServerSettings
 from ipso_service.signals import stop_signal
 from ipso_service.store.database import Database
 from ipso_service.store.upgrading import upgrade
+from ipso_service.warming import warm_the_search, warming_the_rest
 
 log = structlog.get_logger(__name__)
 
@@ -100,9 +99,9 @@ def working(settings: ServerSettings) -> Iterator[tuple[Worker, threading.Event]
     with scrubbing_errors(settings), ExitStack() as teardown:
         worker = Worker(settings)
         teardown.callback(worker.close)
-        with announcing_compilation(lambda: log.info("compiling the kernels; this happens only once")):
-            warm_up()
+        warm_the_search()
         asked_to_stop = teardown.enter_context(stop_signal())
+        teardown.enter_context(warming_the_rest(asked_to_stop))
         teardown.callback(worker.drain)
         worker.start()
         yield worker, asked_to_stop

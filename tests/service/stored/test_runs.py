@@ -1,6 +1,8 @@
 import asyncio
 import datetime as dt
+import time
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 
@@ -14,6 +16,8 @@ from ipso_client import (
     PreconditionError,
     to_dict,
 )
+from ipso_service.jobs import runner
+from ipso_service.store import attempts
 from tests.serving import wait_until
 from tests.stored import QUICK, failure, finished, large_system, small_system, state, stored
 
@@ -98,6 +102,27 @@ def test_cancelling_ends_a_queued_run_at_once_and_a_running_one_with_its_front(c
     assert state(client.cancel_run(pinned.id)) == "succeeded"
 
 
+def test_waiting_for_the_database_does_not_use_up_the_cap(client, monkeypatch):
+    read_inputs, report, reports = attempts.read_inputs, attempts.report, []
+
+    def report_and_count(*arguments):
+        reports.append(arguments)
+        return report(*arguments)
+
+    def after_an_outage(*arguments):
+        clock = SimpleNamespace(monotonic=lambda: time.monotonic() + 3600)
+        monkeypatch.setattr(runner, "time", clock)
+        seen = len(reports)
+        wait_until(lambda: len(reports) > seen + 1)
+        return read_inputs(*arguments)
+
+    monkeypatch.setattr(attempts, "report", report_and_count)
+    monkeypatch.setattr(attempts, "read_inputs", after_an_outage)
+    run = finished(client, stored(client))
+    assert (state(run), run.front.iterations, list(run.warnings)) == ("succeeded", 1, [])
+    assert to_dict(run.front)["stop_reason"] != "cancelled"
+
+
 def test_deleting_a_system_stops_its_run_and_frees_the_worker(client):
     run = client.start_run(stored(client, large_system()))
     wait_until(lambda: state(client.get_run(run.id)) == "running")
@@ -155,8 +180,8 @@ def test_regenerating_later_keeps_the_adopted_work_where_it_was(client):
     client.record_events(name, operating_time=100)
     later = finished(client, name, regeneration={"margin": 0.5})
     assert (later.as_of.time, later.previous_run_id, later.recommendation.kept) == (100, first.id, True)
-    time, *job = first_work(client.get_plan(first.id))
-    assert first_work(client.get_plan(later.id)) == (pytest.approx(time - 100), *job)
+    due, *job = first_work(client.get_plan(first.id))
+    assert first_work(client.get_plan(later.id)) == (pytest.approx(due - 100), *job)
 
 
 def test_refitting_serves_the_run_and_leaves_the_definition_alone(client):

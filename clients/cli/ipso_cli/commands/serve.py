@@ -43,15 +43,19 @@ def serve(
     from ipso_service.logs import configure_logging, scrubbing_errors
     from ipso_service.server import Server
     from ipso_service.settings import ServerSettings
-    from ipso_service.signals import stop_signal
+    from ipso_service.signals import stop_signal, wait_for
+    from ipso_service.warming import warming_the_rest
 
     settings = ServerSettings.load(**context.params)
     configure_logging(settings)
     # A short call beside a search would otherwise wait 5 ms each time it needs the interpreter.
     sys.setswitchinterval(0.001)
-    with scrubbing_errors(settings), Server(settings) as server, stop_signal() as asked_to_stop:
+    with (
+        scrubbing_errors(settings),
+        Server(settings) as server,
+        stop_signal() as asked_to_stop,
+        warming_the_rest(asked_to_stop),
+    ):
         say(f"listening on {server.address}")
-        # A wait without a timeout misses a signal that lands on another thread.
-        while not asked_to_stop.wait(0.2):
-            pass
+        wait_for(asked_to_stop)
         server.stop()

@@ -30,10 +30,11 @@ def worker(
     from ipso_service.jobs.worker import working
     from ipso_service.metrics import serve_metrics
     from ipso_service.settings import ServerSettings
+    from ipso_service.signals import wait_for
 
     settings = ServerSettings.load(**context.params)
     if settings.workers == 0:
         raise InputError.at("--workers", "must be at least 1 for a worker, got 0 (is IPSO_WORKERS set?)")
     with serve_metrics(settings), working(settings) as (started, asked_to_stop):
         say(f"working as {started.id}")
-        asked_to_stop.wait()
+        wait_for(asked_to_stop)
