@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from ipso.files.exports import write_work_orders
     from ipso.files.plans import load_plans
     from ipso.files.report import write_report
+    from ipso.files.studies import load_study
     from ipso.files.systems import load
     from ipso.model.advice import check
     from ipso.model.component import Activity
@@ -52,6 +53,7 @@ __all__ = [
     "fit_weibull",
     "load",
     "load_plans",
+    "load_study",
     "plan",
     "rank_components",
     "regenerate",
@@ -73,6 +75,7 @@ _HOMES = {
     "evaluate": "evaluation.scoring",
     "load": "files.systems",
     "load_plans": "files.plans",
+    "load_study": "files.studies",
     "plan": "search.planning",
     "Selection": "model.selection",
     "build_work_orders": "analysis.work_orders",

@@ -2,19 +2,25 @@ import doctest
 import subprocess
 import sys
 
+import pytest
+
 import ipso
+from ipso import design
+from ipso.analysis import metrics
 from tests.synthetic import ROOT
 
 
-def test_the_docstring_example_runs(monkeypatch):
+@pytest.mark.parametrize("module", [ipso, design, metrics])
+def test_the_docstring_example_runs(module, monkeypatch):
     monkeypatch.chdir(ROOT)
-    result = doctest.testmod(ipso)
+    result = doctest.testmod(module)
     assert result.attempted > 0
     assert result.failed == 0
 
 
-def test_every_export_resolves():
-    assert [name for name in ipso.__all__ if not hasattr(ipso, name)] == []
+@pytest.mark.parametrize("module", [ipso, design])
+def test_every_export_resolves(module):
+    assert [name for name in module.__all__ if not hasattr(module, name)] == []
 
 
 def test_importing_the_package_loads_nothing_heavy():

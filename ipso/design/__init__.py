@@ -1,9 +1,8 @@
 """Design studies: MTBF and MTTR allocation, redundancy, and capacity networks with splitters.
 
->>> import json
->>> from pathlib import Path
+>>> import ipso
 >>> from ipso.design import Network, network_reliability
->>> network = Network.from_dict(json.loads(Path("examples/network-8.json").read_text()))
+>>> network = ipso.load_study("examples/network-8.json", Network)
 >>> round(network_reliability(network, demand=7).reliability, 9)
 0.889952393
 """

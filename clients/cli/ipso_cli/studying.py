@@ -38,9 +38,9 @@ class Remote(NamedTuple):
 
 
 def read_study(kind: type[AnyModel], path: Path, encoding: str | None) -> AnyModel:
-    from ipso.files.documents import read_document
+    from ipso.files.studies import load_study
 
-    return kind.from_dict(read_document(path, encoding=encoding, on_warning=warn), source=str(path))
+    return load_study(path, kind, encoding=encoding, on_warning=warn)
 
 
 def read_flags(kind: type[AnyModel], **flags: object) -> AnyModel:
