@@ -256,3 +256,8 @@ def test_a_design_that_costs_nothing_is_refused():
 def test_bad_studies_are_refused_by_entry(path, value, complaint):
     with pytest.raises(InputError, match=complaint):
         AllocationStudy.from_dict(changed("allocation-8", path, value))
+
+
+def test_a_cost_that_falls_with_the_mtbf_earns_a_warning():
+    (warning,) = solved(changed("allocation-8", "components.1.mtbf.cost.exponent", -2.68)).warnings
+    assert warning.startswith("e2: a longer MTBF costs less")

@@ -65,6 +65,15 @@ def test_json_is_all_that_a_real_process_prints():
     assert printed["subsystems"][0]["units"] == {"c": 3} and printed["satisfaction"] == 1
 
 
+def test_allocation_starts_without_the_heavy_libraries():
+    code = (
+        "import sys; from ipso_cli.main import run; code = run(sys.argv[1:]);"
+        "print(code, sorted({'numba', 'scipy', 'grpc', 'sqlalchemy'} & set(sys.modules)))"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", code, *words("allocate allocation-8")])
+    assert printed.splitlines()[-1] == b"0 []"
+
+
 @pytest.mark.parametrize("remote", [False, True])
 @pytest.mark.parametrize(
     ("command", "data", "code", "complaint"),

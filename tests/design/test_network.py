@@ -352,3 +352,9 @@ def test_a_design_cut_short_meets_the_target_and_is_not_called_proved():
 def test_bad_networks_are_refused_by_entry(path, value, complaint):
     with pytest.raises(InputError, match=complaint):
         design_network(Network.from_dict(changed("network-8", path, value)), min_reliability=0.5)
+
+
+def test_a_target_missed_through_a_mistyped_node_names_the_node():
+    network = Network.from_dict(changed("network-8", "arcs.7.to", "T"))
+    with pytest.raises(InfeasibleError, match="no arc leaves 'T'; check the node names"):
+        design_network(network, min_reliability=0.97)

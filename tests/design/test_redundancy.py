@@ -271,3 +271,11 @@ def test_a_goal_out_of_reach_is_named():
 def test_bad_studies_are_refused_by_entry(path, value, complaint):
     with pytest.raises(InputError, match=complaint):
         RedundancyStudy.from_dict(changed("redundancy-fuzzy-5", path, value))
+
+
+def test_a_forgotten_use_earns_a_warning_and_a_stated_zero_none():
+    weight = "subsystems.0.options.1.uses.weight"
+    forgotten, zero = (solved(changed("redundancy-14", weight, value)) for value in (None, 0))
+    (warning,) = forgotten.warnings
+    assert "option 'b' of 's1' has no weight" in warning
+    assert (zero.warnings, zero.subsystems) == ((), forgotten.subsystems)

@@ -18,6 +18,7 @@ from ipso.design.allocation.model import (
 )
 from ipso.design.allocation.polish import best_ratio, cheapest_within, ratio, settled_point
 from ipso.design.watch import Watch
+from ipso.design.wording import some
 from ipso.errors import InfeasibleError, InputError
 
 # The designs of one answer must fit a 4 MiB message.
@@ -149,12 +150,9 @@ def _warnings(study: AllocationStudy, best: AllocationDesign) -> list[str]:
         )
     ranges = {component.name: component.mttr for component in study.components}
     if names := [n for n, r in ranges.items() if r.min == r.max and r.cost_at_min != r.cost_at_max]:
-        warnings.append(f"{_some(names)}: the MTTR is fixed but has two costs; cost_at_min is used")
+        warnings.append(f"{some(names)}: the MTTR is fixed but has two costs; cost_at_min is used")
     if names := [n for n, r in ranges.items() if r.min < r.max and r.cost_at_min < r.cost_at_max]:
-        warnings.append(f"{_some(names)}: faster repair costs less; check cost_at_min and cost_at_max")
+        warnings.append(f"{some(names)}: faster repair costs less; check cost_at_min and cost_at_max")
+    if names := [c.name for c in study.components if c.mtbf.cost.factor and c.mtbf.cost.exponent < 0]:
+        warnings.append(f"{some(names)}: a longer MTBF costs less; check the sign of the exponent")
     return warnings
-
-
-def _some(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_BLAMED
-    return ", ".join(names[:_MOST_BLAMED]) + (f" and {more} more" if more > 0 else "")

@@ -1,8 +1,7 @@
 """Warnings about a network that is valid but probably not what was meant."""
 
 from ipso.design.network.model import Network
-
-_MOST_NAMED = 5
+from ipso.design.wording import some
 
 
 def dead_end_warnings(network: Network) -> list[str]:
@@ -16,6 +15,5 @@ def dead_end_warnings(network: Network) -> list[str]:
     warnings = []
     for (verb, nodes), exempt in zip(stranded.items(), (network.sink, network.source), strict=True):
         if names := [repr(node) for node in nodes if node != exempt]:
-            more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-            warnings.append(f"no arc {verb} {', '.join(names[:_MOST_NAMED])}{more}; check the node names")
+            warnings.append(f"no arc {verb} {some(names)}; check the node names")
     return warnings

@@ -50,7 +50,7 @@ def design_network(
     costs = [math.fsum(network.arcs[arc].cost or 0.0 for arc in link.arcs) for link in graph.links]
     search = _Search(graph, costs, demand, options.min_reliability, watch.portion(_SEARCH_SHARE))
     if not search.everything_meets_target():
-        raise _shortfall(search.best_partition, options.min_reliability, demand, watch)
+        raise _shortfall(network, search.best_partition, options.min_reliability, demand, watch)
     proved = search.run()
     ending = search.watch.ending(proved)
     answer = conclude(search.best_partition, watch)
@@ -71,7 +71,9 @@ def design_network(
     )
 
 
-def _shortfall(everything: Partition, target: float, demand: float, watch: Watch) -> InfeasibleError:
+def _shortfall(
+    network: Network, everything: Partition, target: float, demand: float, watch: Watch
+) -> InfeasibleError:
     everything.run(watch)
     lower, upper = everything.lower, everything.upper
     proved = upper < target * (1 - _ROUNDING)
@@ -80,6 +82,7 @@ def _shortfall(everything: Partition, target: float, demand: float, watch: Watch
     message = (
         f"{verdict} a reliability of {target:.10g} at demand {demand:g}: building every arc gives {figure}"
     )
+    message = "\n".join([message, *dead_end_warnings(network)])
     return InfeasibleError(message, "min_reliability", target, lower, proved=proved)
 
 

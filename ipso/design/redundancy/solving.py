@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from ipso.design.redundancy.menus import Catalogue
 from ipso.design.redundancy.model import Redundancy, RedundancyStudy, SubsystemUnits
 from ipso.design.redundancy.shortfall import unmet_goal, unmet_limits
 from ipso.design.watch import Ending, Timed, Watch
+from ipso.design.wording import some
 
 _CELLS_FOR_ALL_MENUS = 4_000_000
 _CELLS_FOR_ONE_MENU = 200_000
@@ -121,6 +122,17 @@ def _warnings(study: RedundancyStudy) -> list[str]:
     warnings = [
         f"no option uses {name!r}, so its limit does nothing" for name in study.limits if name not in used
     ]
+    if omissions := list(_omissions(study)):
+        warnings.append(f"{some(omissions)}: a use left out counts as 0; write 0 if that is meant")
     if study.fuzzy and not study.goal:
         warnings.append("with no goal, a tolerance is used only when the limits cannot all be met in full")
     return warnings
+
+
+def _omissions(study: RedundancyStudy) -> Iterator[str]:
+    """The optimum seizes on a use that was forgotten, so name those that a subsystem's other options give."""
+    for subsystem in study.subsystems:
+        stated = sorted({resource for option in subsystem.options for resource in option.uses})
+        for option in subsystem.options:
+            if missing := [resource for resource in stated if resource not in option.uses]:
+                yield f"option {option.name!r} of {subsystem.name!r} has no {' or '.join(missing)}"
