@@ -21,6 +21,7 @@ def test_saved_settings_are_accepted_by_plan(tmp_path):
     result = run_ipso("tune", PLANT, "--method", "iga", *QUICK, "-o", saved)
     assert result.code == 0, result.err
     assert all(words in result.out for words in ("crossover_mask", "Lack of fit", "The tuned settings"))
+    assert ("--settings" in result.err) == ("Use them for this system" in result.out)
     assert (
         run_ipso("plan", PLANT, "--settings", saved, "--max-iterations", 1, "--json").json["method"] == "iga"
     )

@@ -96,7 +96,10 @@ def tune(
         _print_tuning(tuning)
     if output:
         write_file(output, _settings_text(tuning.settings, output), overwrite=force)
-        note(f"Saved the tuned settings; to use them: ipso plan {source.path} --settings {output}")
+        if tuning.confirmation.verdict == "better":
+            note(f"Saved the tuned settings; to use them, give `ipso plan` the option --settings {output}")
+        else:
+            note(f"Saved the tuned settings in {output}, though they did not beat the defaults")
 
 
 def _checked_options(
