@@ -4,11 +4,12 @@ import json
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeVar
 
 from benchmarks import design_cases as cases
+from benchmarks.tables import print_table
 from ipso import design
 from ipso.design.network.flows import warm_up
 
@@ -28,13 +29,6 @@ def _timed(work: Callable[..., Result], *arguments: object, **options: object) -
     started = time.perf_counter()
     result = work(*arguments, **options)
     return result, f"{time.perf_counter() - started:.2f} s"
-
-
-def _print_table(title: str, headers: Row, rows: Iterable[Row]) -> None:
-    print(f"### {title}\n\n| {' | '.join(headers)} |\n|{' --- |' * len(headers)}")
-    for row in rows:
-        print(f"| {' | '.join(row)} |", flush=True)
-    print()
 
 
 def _allocation_rows() -> Iterator[Row]:
@@ -101,10 +95,10 @@ def _network_rows() -> Iterator[Row]:
 
 
 def main() -> None:
-    _print_table("Allocation", ("Study", "Best ratio", "Time"), _allocation_rows())
-    _print_table("Redundancy", ("Study", "Proved optimal", "Time"), _redundancy_rows())
+    print_table("Allocation", ("Study", "Best ratio", "Time"), _allocation_rows())
+    print_table("Redundancy", ("Study", "Proved optimal", "Time"), _redundancy_rows())
     warm_up()
-    _print_table(
+    print_table(
         "Synthetic networks of 20 arcs with 4 states each (the slowest of demands 2, 4, 6 and 9)",
         ("Topology", "Whole capacities", "Real", "Whole, splitters", "Real, splitters", "Design", "Route"),
         _network_rows(),

@@ -3,10 +3,10 @@
 import random
 import statistics
 import time
-from collections.abc import Sequence
 from pathlib import Path
 
 import ipso
+from benchmarks.tables import print_table
 from ipso.analysis import metrics
 from ipso.analysis.importance import rank_components
 from ipso.analysis.tuning import tune
@@ -21,13 +21,6 @@ CONTENDERS = {
     "`iga` without screening": ipso.Settings(method="iga", screening=False),
     "`ipso`": ipso.Settings(method="ipso"),
 }
-
-
-def print_table(title: str, headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    print(f"### {title}\n")
-    for row in (headers, ["---"] * len(headers), *rows):
-        print(f"| {' | '.join(row)} |")
-    print(flush=True)
 
 
 def importance() -> None:
