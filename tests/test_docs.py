@@ -1,0 +1,89 @@
+"""The manual's links lead somewhere, and the examples on the pages about studies run."""
+
+import re
+import shlex
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from markdown_it import MarkdownIt
+
+from tests.commands import run_ipso
+from tests.synthetic import ROOT
+
+PAGES = ["README.md", *(f"docs/{page.name}" for page in sorted((ROOT / "docs").glob("*.md")))]
+
+
+def tokens(path):
+    return MarkdownIt("gfm-like", {"linkify": False}).parse(path.read_text("utf-8"))
+
+
+def targets(path):
+    for token in tokens(path):
+        for inner in token.children or [token]:
+            if inner.type in ("link_open", "image"):
+                yield inner.attrs.get("href") or inner.attrs["src"]
+            elif inner.type in ("html_block", "html_inline"):
+                yield from re.findall(r'(?:href|src)="([^"]+)"', inner.content)
+
+
+def anchors(path):
+    parsed = tokens(path)
+    headings = (parsed[at + 1].content for at, token in enumerate(parsed) if token.type == "heading_open")
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def resolves(page, target):
+    link = urlsplit(target)
+    if link.scheme:
+        return True
+    path = page.parent / unquote(link.path) if link.path else page
+    if link.fragment and path.suffix == ".md" and path.exists():
+        return unquote(link.fragment) in anchors(path)
+    return path.exists()
+
+
+def broken_links(page):
+    return [target for target in targets(page) if not resolves(page, target)]
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_relative_link_and_image_resolves(page):
+    assert broken_links(ROOT / page) == []
+
+
+def test_a_broken_link_would_be_noticed(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text('# The `top`\n\n[a](#the-top) [b](page.md#end) ![c](c.png) `[d](d.md)` <img src="e.png">')
+    assert broken_links(page) == ["page.md#end", "c.png", "e.png"]
+
+
+@pytest.mark.parametrize(
+    ("page", "reads_the_sample"),
+    [
+        ("importance", None),
+        ("allocation", "allocate"),
+        ("redundancy", "redundancy"),
+        ("networks", "network design --min-reliability 0.9"),
+        pytest.param("tuning", None, marks=pytest.mark.slow),
+        pytest.param("methods", None, marks=pytest.mark.slow),
+    ],
+)
+def test_the_examples_on_the_page_run(page, reads_the_sample, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("examples").symlink_to(ROOT / "examples")
+    commands, shown = [], []
+    for block in tokens(ROOT / "docs" / f"{page}.md"):
+        match block.info:
+            case "sh":
+                commands += [shlex.split(line, comments=True)[1:] for line in block.content.splitlines()]
+            case "yaml":
+                Path("sample.yaml").write_text(block.content, "utf-8")
+                commands.append([*reads_the_sample.split(), "sample.yaml"])
+            case "text":
+                shown.append(block.content)
+            case "python":
+                exec(block.content, {})
+    results = [run_ipso(*command) for command in commands]
+    assert results and [result.err for result in results if result.code] == []
+    assert [text for text in shown if not any(text in result.out for result in results)] == []
