@@ -42,14 +42,20 @@ _KIND_WORDS = {
     "preventive maintenance, preventative maintenance",
     "repair": "repaired, overhaul, overhauled, refurbishment, rebuild",
     "replace": "replacement, replaced, renewal, renewed, exchange",
-    "failure": "failed, fail, breakdown, fault, cm, corrective, corrective maintenance, emergency",
+    "failure": "failed, fail, breakdown, fault, cm, corrective, corrective maintenance, emergency, em",
     IGNORE: "inspection, inspected, inspect, none",
 }
 _KINDS = {word.strip(): kind for kind, words in _KIND_WORDS.items() for word in (kind, *words.split(","))}
-_CANCELLED = frozenset(("cancelled", "canceled", "can", "void", "voided", "rejected", "duplicate", "scrap"))
-_NOT_DONE = frozenset(
-    ("planned", "scheduled", "open", "new", "draft", "pending", "approved", "onhold", "appr", "wappr", "wsch")
-)
+_STATUS_WORDS = {
+    "cancelled": "canceled, can, void, voided, rejected, duplicate, scrap, deleted",
+    "not done": "planned, scheduled, open, new, new request, draft, pending, approved, on hold, requested, "
+    "created, released, assigned, ready, to do, due, overdue, backlog, deferred, postponed, skipped, missed, "
+    "not started, not completed, incomplete, waiting, appr, wappr, wsch, wmatl, wpcond, crtd, rel",
+    # Work that has begun counts from its date, as its stop does.
+    "done": "closed, close, complete, completed, comp, finished, repaired, resolved, confirmed, "
+    "in progress, started, inprg, cnf, teco, clsd",
+}
+_STATUSES = {fold(word): key for key, words in _STATUS_WORDS.items() for word in (key, *words.split(","))}
 
 
 @dataclass(frozen=True)
@@ -95,25 +101,48 @@ def read_events(
 
 def _work_done(table: Table, meanings: Mapping[str, str]) -> tuple[Table, list[str]]:
     """The rows that changed a component's wear, and the kind of each."""
-    statuses = read_cells(table, "status", lambda cell: fold(cell_text(cell)))
+    skipped: Counter[str] = Counter()
+    doubtful: Counter[str] = Counter()
+    # What a cancelled row was for does not matter, so its kind need not be a known one.
+    statuses = read_cells(table, "status", _status)
+    if "cancelled" in statuses:
+        cells = zip(table.columns["status"], statuses, strict=True)
+        skipped.update(cell_text(cell) for cell, status in cells if status == "cancelled")
+        table = table.only([index for index, status in enumerate(statuses) if status != "cancelled"])
+        statuses = [status for status in statuses if status != "cancelled"]
     kinds = read_words(
         table, "kind", meanings, "service, repair, replace or failure, or be listed under `kinds`"
     )
     kept: list[int] = []
-    skipped: Counter[str] = Counter()
     for index, (kind, status) in enumerate(zip(kinds, statuses, strict=True)):
         # A failure has happened even while its work order is open.
-        if status in _CANCELLED or (status in _NOT_DONE and kind != "failure"):
+        if status == "not done" and kind != "failure":
             skipped[cell_text(table.columns["status"][index])] += 1
         elif kind == IGNORE:
             skipped[cell_text(table.columns["kind"][index])] += 1
         else:
             kept.append(index)
-    if not skipped:
-        return table, kinds
-    counts = listed(f"{count:,} {word!r}" for word, count in skipped.items())
-    table.warn(f"ignored rows whose work was not done or changes no wear: {counts}")
-    return table.only(kept), [kinds[index] for index in kept]
+            if status is None and kind != "failure":
+                doubtful[cell_text(table.columns["status"][index])[:40]] += 1
+    if skipped:
+        table.warn(f"ignored rows whose work was not done or changes no wear: {_counts(skipped)}")
+    if doubtful:
+        table.warn(
+            f"counted work of an unknown status as done: {_counts(doubtful)}; take out any that was not done"
+        )
+    return (table, kinds) if len(kept) == len(kinds) else (table.only(kept), [kinds[index] for index in kept])
+
+
+def _status(cell: Cell) -> str | None:
+    """One of the keys of `_STATUS_WORDS`, or None for a word that is not known."""
+    word = fold(cell_text(cell))
+    if word.startswith(("waiting", "awaiting")):
+        return "not done"
+    return _STATUSES.get(word) if word else "done"
+
+
+def _counts(words: Counter[str]) -> str:
+    return listed(f"{count:,} {word!r}" for word, count in words.items())
 
 
 def _components(table: Table, names: Collection[str]) -> list[str]:

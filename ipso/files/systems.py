@@ -12,6 +12,7 @@ from ipso.files.dates import DateOrderError, read_date, settle_dates
 from ipso.files.documents import check_version, parse_document
 from ipso.files.drafts import Draft
 from ipso.files.grids import CellError
+from ipso.files.headers import fold
 from ipso.files.histories import EVENT_LAYOUT, read_events
 from ipso.files.options import DateOrder, Decimal, OnWarning, ReadOptions
 from ipso.files.references import EventsReference, Reference
@@ -164,6 +165,7 @@ def _with_history(draft: Draft, options: ReadOptions, path: FilePath | None, as_
         raise InputError.at("history", message, draft.source)
     if not isinstance(history, dict):
         return draft
+    _warn_of_present_ages(draft)
     history = history | ({} if as_of is None else {"as_of": as_of})
     reference = EventsReference.read(history.get("events"), EVENT_LAYOUT, "history.events", draft.source)
     if path is None and reference is None:
@@ -180,6 +182,16 @@ def _with_history(draft: Draft, options: ReadOptions, path: FilePath | None, as_
         sheet_option="--history-sheet",
     )
     return replace(draft, data=draft.data | {"history": history | {"events": events.events}}, events=events)
+
+
+def _warn_of_present_ages(draft: Draft) -> None:
+    """A history adds its own running to each age, so today's ages would count that time twice."""
+    table = draft.components.table if draft.components else None
+    if table and "age" in table.headings and fold(table.headings["age"].text).startswith("current"):
+        table.warn(
+            f"read {table.headings['age'].text!r} as the age at the start of the history, not at as_of; "
+            "give the ages that held then, and name the column 'age'"
+        )
 
 
 def _dated_places(draft: Draft) -> Iterator[tuple[str, dict[str, Any], str]]:

@@ -59,6 +59,35 @@ def test_work_that_was_not_done_is_left_out(tmp_path):
     assert warnings[0].endswith("1 'Cancelled', 1 'Open', 1 'Inspection'")
 
 
+@pytest.mark.parametrize(
+    "status", ["Overdue", "Not started", "Waiting for parts", "WMATL", "CRTD", "Skipped"]
+)
+def test_work_that_is_still_to_do_takes_off_no_wear(tmp_path, status):
+    text = f"component,kind,time,status\npump,PM,1,COMP\npump,PM,2,{status}\npump,EM,3,{status}\npump,PM,4,"
+    assert [event["time"] for event in events(tmp_path, text, warnings=[])] == [1, 3, 4]
+
+
+def test_an_unknown_status_is_not_taken_for_done_in_silence(tmp_path):
+    warnings = []
+    text = "component,kind,time,status\npump,PM,1,Closed\npump,PM,2,Offen\npump,CM,3,Offen"
+    assert len(events(tmp_path, text, warnings=warnings)) == 3
+    assert len(warnings) == 1 and "unknown status as done: 1 'Offen';" in warnings[0]
+
+
+def test_a_cancelled_row_may_be_of_any_kind(tmp_path):
+    text = "component,kind,time,status\npump,CAL,1,CAN\npump,PM,2,CLOSE"
+    assert events(tmp_path, text, warnings=[]) == [{"component": "pump", "kind": "service", "time": 2}]
+    assert "row 4, column B" in refusal(lambda _: events(tmp_path, f"{text}\npump,CAL,3,CLOSE"), tmp_path)
+
+
+def test_current_ages_beside_a_history_are_warned_of(tmp_path):
+    saved(tmp_path, "name,scale,shape,Current age (h),failure cost,MTTR\npump,900,2,500,10,1")
+    plant, warnings = saved(tmp_path, PLANT, "plant.yaml"), []
+    ipso.load(plant, on_warning=pytest.fail)
+    ipso.load(plant, as_of="2027-06-01", on_warning=warnings.append)
+    assert "'Current age (h)' as the age at the start of the history" in warnings[0]
+
+
 def test_a_reference_can_give_a_site_its_own_words(tmp_path):
     text = "Anlage,kind,date\npump,ZM-02,03/04/2027\npump,ZM-09,03/05/2027"
     notes = "{file: log.csv, date_order: mdy, columns: {component: Anlage}, "
