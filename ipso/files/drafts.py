@@ -61,6 +61,11 @@ class Draft:
         return TablePosition(table.path, table.sheet, *notation, table.header_row, table.rows, positions)
 
     @property
+    def files(self) -> list[Path]:
+        """The system's file and the tables that it was read from."""
+        return [Path(self.source), *(each.table.path for each in (self.components, self.events) if each)]
+
+    @property
     def _entries(self) -> list[dict[str, Any]]:
         entries = self.data.get("components")
         return [entry for entry in entries if isinstance(entry, dict)] if isinstance(entries, list) else []

@@ -58,8 +58,7 @@ def read_lifetimes(path: FilePath, options: ReadOptions) -> list[dict[str, Any]]
     if not table.rows:
         raise InputError.at("", "has a header but no lifetimes below it", table.source)
     numbers = Numbers(table, _MEASURES)
-    unit = "hour" if "hour" in numbers.time_units else min(numbers.time_units, default=None)
-    times, entries, counts = (numbers.column(key, unit) for key in _MEASURES)
+    times, entries, counts = (numbers.column(key, _unit(numbers)) for key in _MEASURES)
     components = _components(table)
     if faults := list(islice(_faults(table, times, entries, counts, components), _MOST_FAULTS)):
         raise InputError(faults, table.source)
@@ -75,6 +74,16 @@ def read_lifetimes(path: FilePath, options: ReadOptions) -> list[dict[str, Any]]
             times, _failed(table), entries, components, counts, strict=True
         )
     ]
+
+
+def lifetime_unit(path: FilePath, options: ReadOptions) -> str | None:
+    """The unit of the times that `read_lifetimes` gives, if a header or a cell names one."""
+    quiet = replace(options, on_warning=lambda _: None)
+    return _unit(Numbers(TableFile(path, quiet).read(LIFETIME_LAYOUT), _MEASURES))
+
+
+def _unit(numbers: Numbers) -> str | None:
+    return "hour" if "hour" in numbers.time_units else min(numbers.time_units, default=None)
 
 
 def _components(table: Table) -> list[str]:

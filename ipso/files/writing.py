@@ -3,6 +3,8 @@
 import os
 import secrets
 import shutil
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from ipso.errors import InputError
@@ -19,6 +21,13 @@ def check_writable(path: FilePath, *, overwrite: bool = False) -> None:
         problem = _cannot_write(error)
     if problem:
         raise InputError.at("", problem, str(path))
+
+
+def check_not_input(path: FilePath, inputs: Iterable[Path]) -> None:
+    """Leave to overwrite is meant for earlier results, never for the data that they come from."""
+    with suppress(OSError, ValueError):
+        if Path(path).is_file() and any(Path(path).samefile(each) for each in inputs):
+            raise InputError.at("", "is one of this command's inputs; choose another name", str(path))
 
 
 def _obstacle(file: Path, overwrite: bool) -> str | None:

@@ -101,6 +101,15 @@ def test_files_are_replaced_only_by_force(export, tmp_path):
     assert (tmp_path / "orders.ics").read_text().count("BEGIN:VEVENT") == 2
 
 
+def test_not_even_force_replaces_the_history(export, tmp_path):
+    history = "component,kind,date\npump,service,2027-03-10\n"
+    (tmp_path / "log.csv").write_text(history)
+    system = costly_line(history={"as_of": "2027-03-10", "events": "log.csv"})
+    result = export("-o", "new.ics", "-o", tmp_path / "log.csv", "--force", system=system)
+    assert result.code == 2 and "log.csv: is one of this command's inputs" in result.err
+    assert (tmp_path / "log.csv").read_text() == history and not (tmp_path / "new.ics").exists()
+
+
 def test_a_start_option_dates_a_system_without_a_calendar(export):
     system = costly_line(calendar=None)
     assert "no calendar" in export(system=system).err

@@ -75,6 +75,8 @@ def test_unnamed_lifetimes_go_to_the_components_chosen_in_a_copy(tmp_path):
         (("lives.csv", "--write", "plant.yaml"), "--component: is required"),
         (("lives.csv", "--write", "plant.yaml", "--component", "pmup"), "did you mean 'pump'"),
         (("days.csv", "--write", "plant.yaml", "--component", "pump"), "in one unit"),
+        (("cells.csv", "--write", "plant.yaml", "--component", "pump"), "cells.csv is day"),
+        ((*HISTORY, "--write", "plant.yaml", "-o", "events.csv", "--force"), "events.csv: is one of"),
         ((*HISTORY, "--write", "plant.yaml", "--min-failures", 4), "is unchanged"),
         ((*HISTORY, "--write", "plant.yaml", "-o", "x.csv"), "end its name with .yaml"),
         ((*HISTORY[:-1], 40), "events.csv: row"),
@@ -83,6 +85,7 @@ def test_unnamed_lifetimes_go_to_the_components_chosen_in_a_copy(tmp_path):
 )
 def test_bad_input_changes_nothing(tmp_path, arguments, words):
     (tmp_path / "running.csv").write_text("time,event\n5,0\n")
+    (tmp_path / "cells.csv").write_text("time,event\n5 days,1\n9 days,1\n")
     (tmp_path / "days.csv").write_text(LIFETIMES.replace("time", "age (days)"))
     result = run_ipso("fit", *arguments)
     assert (result.code, result.out) == (2, "")

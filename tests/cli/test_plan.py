@@ -99,6 +99,8 @@ def test_no_file_is_overwritten_unasked(quick, tmp_path):
         (["--time-limit", "-1"], "--time-limit: must be greater than 0"),
         (["--time-limit", "nan"], "--time-limit: must be a finite number"),
         (["--max-plans", "0"], "--max-plans"),
+        (["--output", "orders.xlsx"], "make work orders with `ipso export`"),
+        (["--report", "plans.pdf"], "--report: writes a web page"),
         (["--seed", "-1"], "--seed"),
         (["--method", "magic"], "--method: must be 'ipso', 'classic' or 'iga'"),
         (["--method", "iga"], "machine-5.json: period.mode"),

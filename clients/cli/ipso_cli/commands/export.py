@@ -66,7 +66,8 @@ def export(
     from ipso.files.plans import load_plans
 
     wanted = _wanted(choice, budget, availability)
-    system, plans = source.load(), load_plans(plans_file, encoding=source.encoding)
+    draft = source.draft()
+    system, plans = draft.build(), load_plans(plans_file, encoding=source.encoding)
     if isinstance(wanted, int) and not 1 <= wanted <= len(plans):
         raise InputError.at(
             "--plan", f"must be from 1 to {len(plans)}, the plans in {plans_file}, got {wanted}"
@@ -77,7 +78,7 @@ def export(
                 number, plan, work = _build_on(client, system, plans, wanted)
         else:
             number, plan, work = _build_here(system, plans, wanted)
-    written = _write(work, outputs or [], force)
+    written = _write(work, outputs or [], [*draft.files, plans_file], force)
     for warning in work.warnings:
         warn(warning)
     if as_json:
@@ -155,14 +156,18 @@ def _build_on(
     return number, scored[number - 1], WorkOrders.from_dict(to_dict(reply))
 
 
-def _write(work: "WorkOrders", outputs: Sequence[Path], force: bool) -> list[Path]:
+def _write(work: "WorkOrders", outputs: Sequence[Path], inputs: Sequence[Path], force: bool) -> list[Path]:
     """Write nothing until every file is known to be possible."""
     from ipso.files.exports import export_contents
-    from ipso.files.writing import write_file
+    from ipso.files.writing import check_not_input, write_file
 
     contents: dict[Path, bytes] = {}
     for path in outputs:
+        check_not_input(path, inputs)
         contents |= export_contents(work, path, overwrite=force)
+    # A CSV file's rules go to a second file.
+    for path in contents:
+        check_not_input(path, inputs)
     for path, content in contents.items():
         write_file(path, content, overwrite=force)
     return list(contents)

@@ -59,9 +59,10 @@ def fit(
 ) -> None:
     """Estimate Weibull parameters from lifetimes or from a history."""
     from ipso.analysis.fitting_models import FitOptions
-    from ipso.files.fits import write_fits
+    from ipso.files.fits import components_file, write_fits
     from ipso.files.lifetimes import holds_lifetimes, read_lifetimes
     from ipso.files.tables import listed
+    from ipso.files.writing import check_not_input
 
     with naming_flags("confidence"):
         FitOptions.from_dict({"confidence": confidence})
@@ -73,6 +74,9 @@ def fit(
         raise InputError.at("--history", f"needs a system, but {source.path} is a table of lifetimes")
     data: Any = _system(draft) if draft else read_lifetimes(source.path, source.options())
     target = _target(write, source, draft) if write else None
+    if target and output:
+        inputs = {*target.files, *(draft.files if draft else [source.path])}
+        check_not_input(output, inputs - {components_file(target)})
     with naming_source(source.path):
         fitting = _fitting(data, confidence, connect(server, token, tls_ca, tls) if server else None)
     if target:
@@ -119,20 +123,16 @@ def _system(draft: "Draft") -> "System":
 def _target(path: Path, source: SystemSource, draft: "Draft | None") -> "Draft":
     from ipso.files import units
     from ipso.files.fits import components_file
-    from ipso.files.lifetimes import LIFETIME_LAYOUT
+    from ipso.files.lifetimes import lifetime_unit
     from ipso.files.systems import read_draft
-    from ipso.files.tables import TableFile
 
     if draft and path.resolve() in (source.path.resolve(), components_file(draft).resolve()):
         return draft
     overrides = {"time_unit": source.time_unit} if source.time_unit else None
     target = read_draft(path, replace(source.options(), sheet=None), overrides=overrides)
-    if draft:
-        unit = str(draft.data.get("time_unit") or "hour")
-    else:
-        quiet = replace(source.options(), on_warning=lambda _: None)
-        heading = TableFile(source.path, quiet).header(LIFETIME_LAYOUT).known["time"]
-        unit = units.time_unit(heading.unit) or units.time_unit(heading.text) or ""
+    unit = (
+        str(draft.data.get("time_unit") or "hour") if draft else lifetime_unit(source.path, source.options())
+    )
     wanted = str(target.data.get("time_unit") or "hour")
     if unit and (units.time_unit(unit) or unit) != (units.time_unit(wanted) or wanted):
         message = f"has the time unit {wanted}, but that of {source.path} is {unit}; give both in one unit"

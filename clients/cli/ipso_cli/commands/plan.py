@@ -87,8 +87,9 @@ def plan(
     options = _options(flags | {"max_plans": max_plans, "max_iterations": max_iterations}, settings)
     if show is not None:
         plan_number(show, options.max_plans, knee=0)
-    _check_destinations([path for path in (output, report) if path], source.path, force)
-    system = source.load()
+    draft = source.draft()
+    _check_destinations(output, report, [*draft.files, *([settings] if settings else [])], force)
+    system = draft.build()
     starts = load_plans(start_from, encoding=source.encoding) if start_from else []
 
     with naming_source(source.path), naming_flags(*flags):
@@ -119,14 +120,20 @@ def _options(flags: dict[str, Any], settings_path: Path | None) -> "SearchOption
         return options.changed(settings=Settings.from_dict(read_document(settings_path)))
 
 
-def _check_destinations(paths: list[Path], system_path: Path, force: bool) -> None:
-    from ipso.files.writing import check_writable
+def _check_destinations(output: Path | None, report: Path | None, inputs: list[Path], force: bool) -> None:
+    from ipso.files.writing import check_not_input, check_writable
 
-    taken = {system_path.resolve(): "is the system file"}
-    for path in paths:
-        if why := taken.get(path.resolve()):
-            raise InputError.at("", f"{why}; choose another name", str(path))
-        taken[path.resolve()] = "is given to both --output and --report"
+    if output and output.suffix.lower() in (".csv", ".xlsx", ".ics"):
+        message = (
+            f"saves JSON, not {output.suffix}; name a .json file, then make work orders with `ipso export`"
+        )
+        raise InputError.at("--output", message)
+    if report and report.suffix.lower() in (".csv", ".xlsx", ".pdf"):
+        raise InputError.at("--report", f"writes a web page, not {report.suffix}; name an .html file")
+    if output and report and output.resolve() == report.resolve():
+        raise InputError.at("", "is given to both --output and --report; choose another name", str(report))
+    for path in filter(None, (output, report)):
+        check_not_input(path, inputs)
         check_writable(path, overwrite=force)
 
 
