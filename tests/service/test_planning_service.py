@@ -61,8 +61,18 @@ def test_both_calls_give_the_front_of_a_local_search(client, channel, local_fron
     unary = PlanningServiceStub(channel).Plan(
         from_data(pb.PlanRequest, {"system": MACHINE, "options": QUICK})
     )
+    expected = local_front.to_dict() | {"plans": [plan.to_dict() | {"as_of": 0} for plan in local_front]}
     for front in (unary.front, client.plan(MACHINE, **QUICK)):
-        assert timeless(ipso_client.to_dict(front)) == timeless(local_front.to_dict())
+        assert timeless(ipso_client.to_dict(front)) == timeless(expected)
+
+
+def test_a_plan_says_what_it_counts_from_and_is_refused_at_another_moment(client):
+    now, later = (MACHINE | {"history": {"as_of": time}} for time in (100, 200))
+    plan = client.plan(now, **QUICK).plans[0]
+    assert client.evaluate(now, [plan])[0].as_of.time == plan.as_of.time == 100
+    with pytest.raises(ipso_client.InvalidInputError) as caught:
+        client.evaluate(later, [plan])
+    assert caught.value.violations[0].field == "plans[0].as_of"
 
 
 def test_a_stream_sends_progress_then_figures_then_one_plan_a_message(client):

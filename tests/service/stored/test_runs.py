@@ -34,10 +34,19 @@ def test_a_run_can_be_repeated_from_what_it_records(client):
     system = ipso.System.from_dict(to_dict(client.get_run_system(run.id)))
     assert (system.horizon, len(system.history.events)) == (2000, 2)
     again = ipso.plan(system, **dict(SearchOptions.from_dict(to_dict(run.options))))
-    assert to_dict(client.get_front(run.id))["plans"] == again.to_dict()["plans"]
-    assert to_dict(client.get_plan(run.id)) == again.knee.to_dict()
+    assert to_dict(client.get_front(run.id))["plans"] == [plan.to_dict() | {"as_of": 300} for plan in again]
+    assert to_dict(client.get_plan(run.id)) == again.knee.to_dict() | {"as_of": 300}
     assert [plan.cost for plan in run.front.plans] == [plan.cost for plan in again]
     assert not any(plan.components for plan in run.front.plans)
+
+
+def test_a_run_s_plan_is_refused_by_the_system_of_a_later_run(client):
+    name = stored(client, small_system(calendar={"start": "2020-01-06", "time_zone": "Europe/Paris"}))
+    earlier, later = (finished(client, name, as_of=f"2020-01-{day}T09:30").id for day in (10, 11))
+    plan = client.get_plan(earlier)
+    assert client.build_work_orders(client.get_run_system(earlier), plan).orders
+    with pytest.raises(InvalidInputError, match="counts from 2020-01-10"):
+        client.build_work_orders(client.get_run_system(later), plan)
 
 
 def test_concurrent_retries_start_one_run(client):
