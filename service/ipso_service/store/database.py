@@ -1,5 +1,6 @@
 """Opening the database, and transactions on it."""
 
+import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,6 +17,7 @@ from ipso_service.store.locks import AdvisoryLock, FileLock, Lock, remove_stale_
 log = structlog.get_logger(__name__)
 
 _FORMS = "must be sqlite:///PATH or postgresql://USER:PASSWORD@HOST:PORT/NAME"
+_TWO_ATS = re.compile(r"://[^:/]*:[^@]*@.*@", re.DOTALL)
 _POOL = {"pool_size": 8, "max_overflow": 8, "pool_timeout": 20}
 # Without these, a connection to a server that has vanished waits for a quarter of an hour.
 _POSTGRES_DEFAULTS = {
@@ -116,8 +118,9 @@ def _url(address: str | None) -> sa.URL:
         return sa.URL.create("sqlite", database=str(Path(str(url.database)).expanduser().resolve()))
     if kind not in ("postgresql", "postgres") or not url.database:
         raise InputError.at("--database", _FORMS)
-    if "@" in (url.host or ""):
-        raise InputError.at("--database", "write an @ in the password as %40")
+    # The rest of such a password would be taken for the host and the name, and shown in errors.
+    if _TWO_ATS.search(address):
+        raise InputError.at("--database", "write each @ but the one before the host as %40")
     return url.set(drivername="postgresql+psycopg", query={**_POSTGRES_DEFAULTS, **url.query})
 
 

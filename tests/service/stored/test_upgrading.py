@@ -1,3 +1,4 @@
+import json
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -21,6 +22,7 @@ from tests.stored import failure, finished, state
 
 # Written by release 0.1.0, with synthetic data. Never regenerate it: add a file for each new version instead.
 FIRST_VERSION = Path(__file__).with_name("database-001.sql")
+MORE_ROWS = Path(__file__).with_name("database-001-more.sql")
 
 
 def test_the_migrations_build_the_tables_that_the_code_expects(new_database):
@@ -97,12 +99,56 @@ def test_a_database_of_the_first_version_opens_whole_and_carries_on(tmp_path):
         assert finished(client, plant.name).recommendation.adopted_run_id == adopted.id
 
 
+def holds(given, stored):
+    """Whether every stored value is still given. A later release may add keys."""
+    if isinstance(stored, dict):
+        return all(key in given and holds(given[key], value) for key, value in stored.items())
+    if isinstance(stored, list):
+        return len(given) == len(stored) and all(map(holds, given, stored))
+    return given == (pytest.approx(stored, rel=1e-9) if isinstance(stored, float) else stored)
+
+
+def test_every_document_of_the_first_version_keeps_its_values_and_its_meaning(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "old.db")) as connection:
+        for script in (FIRST_VERSION, MORE_ROWS):
+            connection.executescript(script.read_text("utf-8"))
+        (definition,) = connection.execute(
+            "SELECT definition FROM ipso_revisions WHERE system_number = 2 AND revision = 3"
+        ).fetchone()
+        (rule,) = connection.execute("SELECT rule FROM ipso_schedules WHERE name = 'weekly'").fetchone()
+        plans = connection.execute("SELECT run_id, plan_index, plan FROM ipso_plans").fetchall()
+    with (
+        running_server(stored.register, database=f"sqlite:///{tmp_path / 'old.db'}", workers=0) as server,
+        Client(server.address, timeout=120) as client,
+    ):
+        assert holds(to_dict(client.get_system("Compressor").system), json.loads(definition))
+        assert holds(to_dict(client.get_schedule("weekly").rule), json.loads(rule))
+        assert len(plans) == 9
+        for run_id, index, text in plans:
+            plan = to_dict(client.get_plan(run_id, index))
+            assert holds(plan, json.loads(text))
+            system = ipso.System.from_dict(to_dict(client.get_run_system(run_id)))
+            figures = {
+                key: value for key, value in json.loads(text).items() if key not in ("components", "as_of")
+            }
+            assert holds(ipso.evaluate(system, ipso.Plan.from_dict(plan)).to_dict(), figures)
+
+        failed, refitted, _ = (client.get_run(run.id) for run in client.list_runs("Compressor"))
+        assert failed.error.infeasibility.components == ["motor"]
+        assert [refit.component for refit in refitted.refits] == ["a"]
+        changes = refitted.recommendation.changes
+        assert len(changes.work) == changes.added + changes.dropped + changes.moved > 0
+        assert state(client.trigger_schedule("weekly")) == "queued"
+
+
 @pytest.mark.parametrize(
     ("address", "words"),
     [
         ("plant.db", "must be sqlite:///PATH"),
         ("sqlite://", "must be sqlite:///PATH"),
         ("mysql://ipso:hunter2@127.0.0.1/ipso", "must be sqlite:///PATH"),
+        ("postgresql://ipso:a@hunter2@127.0.0.1:1/ipso", "%40"),
+        ("postgresql://ipso:a@127.0.0.1:1/hunter2@127.0.0.1:1/ipso", "%40"),
         ("sqlite:///{folder}/absent/ipso.db", "does not exist"),
         ("sqlite:///{folder}/notes.txt", "not a database"),
     ],
