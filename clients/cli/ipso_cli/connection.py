@@ -15,7 +15,8 @@ def connect(server: str, token: str | None, tls_ca: Path | None, tls: bool) -> "
     """A client for the `--server`, `--token`, `--tls-ca` and `--tls` options."""
     from ipso_client import Client
 
-    if not re.fullmatch(r"[^\s/]+:[0-9]{1,5}", server):
+    # gRPC would wrap a larger number round to some other port.
+    if not re.fullmatch(r"[^\s/]+:[0-9]{1,5}", server) or int(server.rpartition(":")[2]) > 65535:
         raise InputError.at("--server", f"must be HOST:PORT, such as {DEFAULT_SERVER}, got {server!r}")
     with naming_flags("token", "tls_ca"):
         return Client(server, token=token, tls=tls, tls_ca=tls_ca)

@@ -111,6 +111,12 @@ def test_a_fault_names_its_option_or_its_row(ipso, client, tmp_path, words, expe
     assert expected in ipso(*words.replace("SYSTEM", stored(client)).split(), code=2).err
 
 
+def test_a_port_past_the_last_is_not_wrapped_round(server):
+    host, port = server.address.split(":")
+    result = run_ipso("systems", "list", "--server", f"{host}:{int(port) + 2**16}")
+    assert (result.code, "must be HOST:PORT" in result.err) == (2, True)
+
+
 def test_one_export_is_recorded_once_whether_it_comes_as_a_history_or_as_a_table(ipso, client, tmp_path):
     name, export = unique("plant"), tmp_path / "export.csv"
     (tmp_path / "plant.json").write_text(json.dumps(small_system()))
