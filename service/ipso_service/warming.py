@@ -1,5 +1,7 @@
 """Loading kernels, which on first use means compiling them, before a call or a run has to."""
 
+import os
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,6 +15,8 @@ from ipso.search import planning
 
 _log = structlog.get_logger(__name__)
 
+_PATIENCE_SECONDS = 1.0
+
 
 def warm_the_search() -> None:
     with announcing_compilation(lambda: _log.info("compiling the kernels; this happens only once")):
@@ -21,7 +25,10 @@ def warm_the_search() -> None:
 
 @contextmanager
 def warming_the_rest(stopping: threading.Event) -> Iterator[None]:
-    """Load the kernels that only some requests need while the block runs, so that they delay no start."""
+    """Load the kernels that only some requests need while the block runs, so that they delay no start.
+
+    The block must finish all the process's work: once `stopping` is set, leaving it may end the process.
+    """
 
     def warm() -> None:
         for step in (regeneration.warm_up, flows.warm_up):
@@ -30,8 +37,9 @@ def warming_the_rest(stopping: threading.Event) -> Iterator[None]:
 
     thread = threading.Thread(target=warm, name="warming")
     thread.start()
-    try:
-        yield
-    finally:
-        # A process that exits while LLVM is at work can crash.
-        thread.join()
+    yield
+    thread.join(_PATIENCE_SECONDS if stopping.is_set() else None)
+    if thread.is_alive():
+        # Compiling cannot be interrupted, and an ordinary exit would wait for it or crash it.
+        sys.stdout.flush()
+        os._exit(0)

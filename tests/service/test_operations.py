@@ -20,7 +20,7 @@ from ipso_service.logs import configure_logging, scrubbing_errors
 from ipso_service.servicers import planning, stored
 from ipso_service.settings import ServerSettings
 from tests import synthetic
-from tests.serving import endless_search, running_server, server_process
+from tests.serving import clean_environment, endless_search, running_server, server_process
 from tests.stored import QUICK, small_system, state
 
 MACHINE = synthetic.read_json("examples/machine-5.json")
@@ -223,3 +223,25 @@ for cyclic in (False, True):
 assert (anneal.signatures, _replay.signatures) == warmed
 """
     subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[2], check=True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", ["serve", "worker"])
+def test_a_compilation_in_the_background_holds_up_neither_the_start_nor_the_stop(tmp_path, command):
+    script = """
+import sys, threading
+from ipso.analysis import regeneration
+from ipso_cli.main import run
+
+regeneration.warm_up = threading.Event().wait
+sys.exit(run(sys.argv[1:]))
+"""
+    environment = clean_environment(IPSO_LISTEN="127.0.0.1:0", IPSO_DATABASE=f"sqlite:///{tmp_path}/ipso.db")
+    words = [sys.executable, "-c", script, command]
+    with subprocess.Popen(words, env=environment, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            assert process.stdout.readline().startswith(("listening on", "working as"))
+            process.terminate()
+            assert process.wait(60) == 0
+        finally:
+            process.kill()
