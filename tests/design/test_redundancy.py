@@ -9,7 +9,7 @@ from benchmarks import design_cases
 from ipso import InfeasibleError, InputError
 from ipso.design import RedundancyStudy, choose_redundancy
 from ipso.design.redundancy import knapsack, menus
-from tests.design.cases import CancelAfter, changed, example
+from tests.design.cases import CancelAfter, changed
 
 SEEDS = [*range(14), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(14, 140))]
 
@@ -222,9 +222,26 @@ def test_a_search_cut_short_is_not_called_proved():
     assert (recomputed(data, result)[1:] <= 0.9 * 13 * 40).all()
 
 
+def test_a_study_stopped_at_once_still_gives_a_design_within_the_limits():
+    data = design_cases.redundancy(200, 5, real=True, options=3, units=4)
+    result = solved(data, cancel=CancelAfter(0))
+    assert not result.proved and result.reliability < result.upper_bound
+    assert (recomputed(data, result)[1:] <= [limit["limit"] for limit in data["limits"].values()]).all()
+
+
 def test_cancelling_before_any_design_proves_nothing():
+    # At any prices the two subsystems choose alike, and then overspend on one resource.
+    options = [
+        {"name": f"o{cost}", "reliability": 0.9, "uses": {"cost": cost, "weight": weight}}
+        for cost, weight in ((1, 5), (5, 1))
+    ]
+    data = {
+        "limits": {"cost": {"limit": 8}, "weight": {"limit": 8}},
+        "subsystems": [{"name": name, "max_units": 1, "options": options} for name in "ab"],
+    }
+    assert solved(data).proved
     with pytest.raises(InfeasibleError, match="one may exist") as caught:
-        solved(example("redundancy-14"), cancel=CancelAfter(0))
+        solved(data, cancel=CancelAfter(0))
     assert not caught.value.proved
 
 

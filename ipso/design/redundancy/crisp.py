@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ipso.design.redundancy.knapsack import Knapsack
+from ipso.design.redundancy.knapsack import Knapsack, just_below
 from ipso.design.redundancy.menus import Catalogue, Menu, TooManyError, joined, unbeaten
 from ipso.design.redundancy.pricing import Priced, bound_at, find_prices
+from ipso.design.redundancy.rationing import rationed
 from ipso.design.watch import Floats, Watch
 
 # Narrow searches find good designs, whose loss then prunes the full one.
@@ -61,6 +62,10 @@ def _improve(
     if not menus:
         return outcome.ceiling
     prices, relaxed = find_prices(menus, caps, outcome.ceiling, watch)
+    if relaxed < outcome.ceiling and (picks := rationed(menus, caps, prices)):
+        loss = math.fsum(float(pick.losses[0]) for pick in picks)
+        if loss < outcome.ceiling:
+            outcome.ceiling, outcome.picks = just_below(loss), picks
     regrets = [menu.values(prices) - menu.values(prices).min() for menu in menus]
     bound = relaxed
     for width in widths:
