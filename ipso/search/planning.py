@@ -97,11 +97,15 @@ def _extremes(run: Run) -> list[Candidate]:
     heaviest = [
         space.score(space.heaviest(grid.shortest, now)) for now in {False, bool(space.system.history)}
     ]
-    space.evaluator.scored(heaviest[0].schedule)
-    before = time.perf_counter()
-    space.evaluator.scored(heaviest[0].schedule)
-    run.seconds_per_plan = 2 * (time.perf_counter() - before)
+    run.first_plan_seconds = _seconds_to_finish(space, heaviest[0])
+    run.same_plan_seconds = _seconds_to_finish(space, heaviest[0])
     return [idle, *heaviest]
+
+
+def _seconds_to_finish(space: Space, candidate: Candidate) -> float:
+    started = time.perf_counter()
+    space.evaluator.scored(candidate.schedule)
+    return time.perf_counter() - started
 
 
 def _front(run: Run) -> Front:

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from itertools import takewhile
 from typing import Self, TypeVar
 
 import numpy as np
@@ -47,8 +48,8 @@ class Run:
         plan_bytes = sum(array.nbytes for array in space.empty(space.grid.shortest))
         self.archive = Archive(max(8, min(max(1000, options.max_plans), _ARCHIVE_BYTES // plan_bytes)))
         self.near_misses = NearMisses(space)
-        # Time to set aside for turning each member of the front into a plan.
-        self.seconds_per_plan = 0.0
+        # What it takes to turn a first member of the front into a plan, and another just like it.
+        self.first_plan_seconds = self.same_plan_seconds = 0.0
         self._started, self._on_progress, self._cancel = started, on_progress, cancel
         self._reported_at, self._reported_plans = -math.inf, False
         self._pool = ThreadPoolExecutor(options.threads or usable_cores(), thread_name_prefix="ipso-search")
@@ -79,7 +80,8 @@ class Run:
 
     def map(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
         """Do tasks on the run's threads, yielding results in order. A halt drops those not begun."""
-        futures = [self._pool.submit(work, task) for task in tasks]
+        # Making a large system's tasks takes time too.
+        futures = [self._pool.submit(work, task) for task in takewhile(lambda _: self.keep_going(), tasks)]
         for future in futures:
             while self.keep_going() and not wait([future], timeout=_POLL_SECONDS).done:
                 pass
@@ -111,10 +113,8 @@ class Run:
             self.report()
         if self._cancel and self._cancel.is_set():
             self.stop("cancelled")
-        if limit:
-            reserve = self.seconds_per_plan * min(len(self.archive), self.options.max_plans)
-            if seconds >= limit - min(reserve, limit / 2):
-                self.stop("time_limit")
+        if limit and seconds >= limit - min(self._finishing_seconds(), limit / 2):
+            self.stop("time_limit")
         return self.stop_reason is None
 
     def report(self) -> None:
@@ -124,3 +124,8 @@ class Run:
                 (member.cost, 1 - member.loss) for member in self.archive.thinned(self.options.max_plans)
             )
             self._on_progress(Progress(self.iteration, self.evaluations, self._reported_at, points))
+
+    def _finishing_seconds(self) -> float:
+        """Time to set aside for turning the front into plans, which share more entries the more they are."""
+        plans = min(len(self.archive), self.options.max_plans)
+        return self.first_plan_seconds * math.sqrt(plans) + 1.5 * self.same_plan_seconds * plans
