@@ -10,7 +10,6 @@ from ipso.analysis.regeneration import regenerate
 from ipso.analysis.regeneration_changes import compare_plans
 from ipso.analysis.regeneration_models import Regeneration, RegenerationOptions
 from ipso.model.options import Progress, SearchOptions
-from ipso.model.origin import with_origin
 from ipso.model.timeline import operating_time
 from ipso_api.conversion import to_data
 from ipso_api.v1.errors_pb2 import Infeasibility
@@ -113,4 +112,4 @@ def _outcome(inputs: Inputs, result: Regeneration) -> Outcome:
     if result.changes:
         recommendation["changes"] = result.changes.model_dump(mode="json", exclude={"work"})
         columns["changed_work"] = [change.to_dict() for change in result.changes.work[:_MOST_CHANGES]]
-    return Outcome("succeeded", columns, tuple(with_origin(result.system, plan).to_dict() for plan in plans))
+    return Outcome("succeeded", columns, tuple(plan.to_dict() for plan in plans))

@@ -32,7 +32,7 @@ Result = TypeVar("Result")
 _REPORT_SECONDS = 0.25
 _RETRY_SECONDS = 0.5
 # A search keeps its time limit to within a tenth.
-_NEARLY, _OVERRUN = 0.9, 1.1
+_OVERRUN = 1.1
 
 
 class Runner:
@@ -111,11 +111,12 @@ class Runner:
         if regeneration:
             warm_up()
         # The cap counts from here, so that neither compiling nor waiting for the database uses it up.
-        began, cap = time.monotonic(), self._settings.max_run_time
         # The search's own limit leaves out refitting, and revising the adopted plan.
-        self._deadline = began + _OVERRUN * cap
+        cap = self._settings.max_run_time
+        self._deadline = time.monotonic() + _OVERRUN * cap
         outcome = planning.plan(inputs, options, regeneration, self._note_progress, self._cancel)
-        if time.monotonic() - began >= _NEARLY * cap:
+        used_up = options.time_limit == cap and outcome.columns["front"]["stop_reason"] == "time_limit"
+        if used_up or time.monotonic() > self._deadline:
             outcome.columns["warnings"].append(f"the search ran into the server's cap of {cap:g} s")
         return outcome
 

@@ -11,7 +11,6 @@ import ipso
 from ipso.evaluation.scoring import Evaluator
 from ipso.model.front import Front
 from ipso.model.options import Progress, SearchOptions
-from ipso.model.origin import with_origin
 from ipso.model.plan import Plan
 from ipso.model.system import System
 from ipso_api.v1 import plan_pb2
@@ -96,7 +95,7 @@ class PlanningServicer(AnalysisCalls, PlanningServiceServicer):
         system, plans = read(System, request.system, "system"), read_plans(request.plans)
         with blaming_fields(system=System):
             scored = Evaluator(system).evaluate_all(plans)
-        return pb.EvaluateResponse(plans=[write(plan_pb2.Plan, with_origin(system, plan)) for plan in scored])
+        return pb.EvaluateResponse(plans=[write(plan_pb2.Plan, plan) for plan in scored])
 
     @blaming_fields(system=System, options=SearchOptions)
     def _search(
@@ -117,7 +116,6 @@ class PlanningServicer(AnalysisCalls, PlanningServiceServicer):
             on_progress=on_progress,
             cancel=cancel,
         )
-        front = replace(front, plans=tuple(with_origin(search.system, plan) for plan in front))
         if front.stop_reason == "time_limit" and time_limit != options.time_limit:
             return _warned(front, f"the server stopped the search at its cap of {time_limit:g} s")
         if front.stop_reason == "cancelled" and self._host.stopping.is_set():

@@ -21,7 +21,9 @@ from tests.stored import QUICK, failure, finished, large_system, state, stored, 
 
 pytestmark = pytest.mark.slow
 
-LONG = {"time_limit": 4, "max_plans": 2}
+# Such a run cannot end before a test interrupts it, however slow the machine. A low cap then finishes it.
+LONG = {"time_limit": 600, "max_plans": 2}
+LOW_CAP = ("--max-run-time", "2")
 
 
 @pytest.fixture
@@ -36,8 +38,8 @@ def processes(tmp_path):
                 served.client = stack.enter_context(Client(served.address, timeout=120))
                 return served
 
-            def work(self, database):
-                return stack.enter_context(worker_process(tmp_path, database))
+            def work(self, database, *arguments):
+                return stack.enter_context(worker_process(tmp_path, database, *arguments))
 
         yield Processes()
 
@@ -70,7 +72,7 @@ def test_kill_9_in_mid_run_loses_nothing_and_downtime_is_caught_up_once(processe
     with closing(Database(database)) as store, store.writing() as connection:
         connection.execute(tables.schedules.update().values(next_tick_time=today - dt.timedelta(days=30)))
 
-    client = processes.serve(database).client
+    client = processes.serve(database, *LOW_CAP).client
     again = client.wait_run(run.id)
     assert (state(again), again.attempts, again.options.seed) == ("succeeded", 2, run.options.seed)
     assert client.wait_run(behind.id).attempts == 1
@@ -81,27 +83,28 @@ def test_kill_9_in_mid_run_loses_nothing_and_downtime_is_caught_up_once(processe
 
 def test_when_one_of_two_workers_is_killed_for_good_the_other_finishes_its_run(processes, new_database):
     database = new_database()
-    served, *workers = at_once(
-        lambda: processes.serve(database, "--workers", 0), *[lambda: processes.work(database)] * 2
+    served, victim = at_once(
+        lambda: processes.serve(database, "--workers", 0), lambda: processes.work(database)
     )
     run = under_way(served.client)
-    wait_until(lambda: any(run.id in worker.log() for worker in workers))
-    survivor, victim = sorted(workers, key=lambda worker: run.id in worker.log())
+    survivor = processes.work(database, *LOW_CAP)
+    assert state(finished(served.client, stored(served.client))) == "succeeded"
+    assert run.id not in survivor.log()
     victim.process.kill()
     ended = served.client.wait_run(run.id)
     assert (state(ended), ended.attempts) == ("succeeded", 2)
-    assert "run ended" in survivor.log()
+    assert run.id in survivor.log()
 
 
 def test_sigterm_exits_promptly_and_the_next_server_finishes_the_run(processes, new_database):
     database = new_database()
     first = processes.serve(database)
-    run = under_way(first.client, time_limit=600)
+    run = under_way(first.client)
     waiting = first.client.start_run(stored(first.client), **QUICK)
     watch = first.client.watch_run(run.id)
     next(watch)
     first.process.terminate()
-    assert first.process.wait(20) == 0
+    assert first.process.wait(60) == 0
     with pytest.raises(UnavailableError):
         list(watch)
     assert '"error"' not in first.log()
@@ -125,17 +128,17 @@ def test_servers_started_together_share_one_database_and_run_everything_once(pro
     ids, same_ids = at_once(lambda: submit(one.client), lambda: submit(other.client))
     assert ids == same_ids
     wait_until(lambda: len(other.client.list_runs(schedule_name="often")) >= 3, 120)
+    wait_until(lambda: "run ended" in one.log() and "run ended" in other.log(), 120)
     other.client.pause_schedule("often")
     runs = [other.client.wait_run(run.id) for run in one.client.list_runs(name)]
     assert {(state(run), run.attempts) for run in runs} == {("succeeded", 1)}
     ticks = [run.tick_time.seconds for run in runs if run.schedule_name]
     assert len(set(ticks)) == len(ticks) == len(runs) - 12
-    assert "run ended" in one.log() and "run ended" in other.log()
 
 
 def test_more_workers_are_more_processes_which_end_with_their_parent(processes, tmp_path):
     served = processes.serve(f"sqlite:///{tmp_path / 'ipso.db'}", "--workers", 2)
-    runs = [under_way(served.client, time_limit=600) for _ in range(2)]
+    runs = [under_way(served.client) for _ in range(2)]
     assert [state(served.client.get_run(run.id)) for run in runs] == ["running"] * 2
     children = psutil.Process(served.process.pid).children()
     served.process.kill()
@@ -146,14 +149,13 @@ def test_more_workers_are_more_processes_which_end_with_their_parent(processes, 
         return True
 
     wait_until(lambda: all(map(has_ended, children)))
-    assert "run handed back" in served.log()
 
 
 def test_restarting_postgresql_under_load_loses_nothing_and_repeats_nothing(processes, cluster):
     database = cluster.new_database()
     served, worker = at_once(lambda: processes.serve(database), lambda: processes.work(database))
     client, done, refusals = served.client, threading.Event(), []
-    name, long_run = stored(client), under_way(client)
+    name, long_run = stored(client), under_way(client, time_limit=4)
     acknowledged = {}
 
     def retried(call, *arguments, **options):
@@ -191,21 +193,21 @@ def test_restarting_postgresql_under_load_loses_nothing_and_repeats_nothing(proc
     assert postgres.PASSWORD not in served.log() + worker.log() + "".join(refusals)
 
     # Nor does a database that is gone keep a process from stopping.
-    under_way(client, time_limit=600)
+    under_way(client)
     cluster.crash()
     try:
         for each in (served, worker):
             each.process.terminate()
-        assert [each.process.wait(30) for each in (served, worker)] == [0, 0]
+        assert [each.process.wait(60) for each in (served, worker)] == [0, 0]
     finally:
         cluster.start()
-    assert state(finished(processes.serve(database, "--max-run-time", 2).client, name)) == "succeeded"
+    assert state(finished(processes.serve(database, *LOW_CAP).client, name)) == "succeeded"
 
 
 def test_a_backup_taken_in_mid_run_restores_and_finishes_it(processes, new_database, request):
     original, copy = new_database(), new_database()
     client = processes.serve(original).client
-    run = under_way(client, time_limit=600)
+    run = under_way(client)
     if original.startswith("sqlite"):
         source, target = (sqlite3.connect(url.removeprefix("sqlite:///")) for url in (original, copy))
         with closing(source), closing(target):

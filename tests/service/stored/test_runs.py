@@ -111,6 +111,12 @@ def test_cancelling_ends_a_queued_run_at_once_and_a_running_one_with_its_front(c
     assert state(client.cancel_run(pinned.id)) == "succeeded"
 
 
+def test_a_run_s_own_time_limit_is_not_blamed_on_the_cap(client):
+    run = client.wait_run(client.start_run(stored(client, large_system()), time_limit=0.01, max_plans=1).id)
+    assert to_dict(run.front)["stop_reason"] == "time_limit"
+    assert not any("cap of" in warning for warning in run.warnings)
+
+
 def test_waiting_for_the_database_does_not_use_up_the_cap(client, monkeypatch):
     read_inputs, report, reports = attempts.read_inputs, attempts.report, []
 
