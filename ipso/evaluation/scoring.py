@@ -13,6 +13,7 @@ from ipso.evaluation.tree import flatten
 from ipso.evaluation.wear import pack_parts
 from ipso.model.component import ACTIVITIES, ACTIVITY_CODES
 from ipso.model.matching import matched_entries
+from ipso.model.origin import origin_of
 from ipso.model.plan import ComponentPlan, Plan, Rule, ScoredPlan
 from ipso.model.system import System
 
@@ -71,6 +72,7 @@ class Evaluator:
         )
         codes, width = schedule.codes.tobytes(), schedule.codes.shape[1]
         return ScoredPlan.model_construct(
+            as_of=origin_of(self.system),
             components=tuple(
                 self._entry((index, period, first_slot, codes[index * width : index * width + slots]))
                 for index, (period, first_slot, slots) in enumerate(rows)

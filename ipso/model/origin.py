@@ -1,7 +1,6 @@
 """The moment that a plan's times count from."""
 
 import datetime as dt
-from typing import TypeVar
 
 from ipso.errors import InputError
 from ipso.model.days import Days
@@ -10,17 +9,10 @@ from ipso.model.plan import Plan
 from ipso.model.system import System
 from ipso.model.timeline import operating_time
 
-AnyPlan = TypeVar("AnyPlan", bound=Plan)
-
 
 def origin_of(system: System) -> float | dt.date:
     """The `as_of` of plans made for the system: its history's, or else operating time 0."""
     return system.history.as_of if system.history else 0.0
-
-
-def with_origin(system: System, plan: AnyPlan) -> AnyPlan:
-    """A plan made for the system, saying so."""
-    return plan.model_copy(update={"as_of": origin_of(system)})
 
 
 def check_origin(system: System, plan: Plan) -> None:

@@ -10,7 +10,7 @@ from ipso_cli.output import amount, print_table, say, shares
 
 if TYPE_CHECKING:
     from ipso.model.front import Front
-    from ipso.model.plan import ComponentPlan, Plan, ScoredPlan
+    from ipso.model.plan import ComponentPlan, ScoredPlan
     from ipso_api.v1 import plan_pb2
 
 _FIGURES = ("Cost", "Preventive", "Corrective", "Availability", "Min. reliability", "Stops", "Period")
@@ -41,17 +41,6 @@ def scored_plans(plans: Sequence[object]) -> "list[ScoredPlan]":
     from ipso.model.plan import ScoredPlan
 
     return [ScoredPlan.from_dict(plan) for plan in plans]
-
-
-def plan_messages(plans: "Sequence[Plan]") -> "list[plan_pb2.Plan]":
-    """Plans for a request, each with its `as_of`."""
-    from ipso_api.conversion import ConversionError, from_data
-    from ipso_api.v1.planning_service_pb2 import EvaluateRequest
-
-    try:
-        return list(from_data(EvaluateRequest, {"plans": plans}).plans)
-    except ConversionError as error:
-        raise InputError.at(error.place, error.message) from None
 
 
 def print_front(front: "Front") -> None:

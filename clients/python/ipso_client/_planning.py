@@ -93,8 +93,10 @@ class PlanningCalls:
 
 
 def bare_plan(plan: Plan | Data) -> Plan | Data:
-    """A plan without the keys beside `components`, which a plan file may hold and the server ignores."""
-    return {"components": plan["components"]} if isinstance(plan, dict) and "components" in plan else plan
+    """A plan without the figures and notes that a plan file may hold and the server ignores."""
+    if isinstance(plan, dict) and "components" in plan:
+        return {"as_of": plan.get("as_of"), "components": plan["components"]}
+    return plan
 
 
 def bare_plans(plans: Iterable[Plan | Data]) -> object:

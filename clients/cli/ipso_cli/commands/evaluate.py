@@ -9,7 +9,7 @@ from ipso.errors import InputError
 from ipso.model.limits import FORMAT_VERSION
 from ipso_cli.connection import connect
 from ipso_cli.failures import as_input_error
-from ipso_cli.fronts import plan_messages, plan_number, print_grid, print_plans, scored_plans
+from ipso_cli.fronts import plan_number, print_grid, print_plans, scored_plans
 from ipso_cli.options import Json, Server, Tls, TlsCa, Token, naming_source
 from ipso_cli.output import amount, print_json, say
 from ipso_cli.progress import compile_notice
@@ -45,7 +45,6 @@ def evaluate(
     Any period is accepted, also one outside the system's search range.
     """
     from ipso.files.plans import load_plans
-    from ipso.model.origin import with_origin
 
     system = source.load()
     plans = load_plans(plans_path, encoding=source.encoding)
@@ -59,7 +58,7 @@ def evaluate(
                     scored = Evaluator(system).evaluate_all(plans)
             else:
                 with connect(server, token, tls_ca, tls) as client:
-                    replies = client.evaluate(system.to_dict(), plan_messages(plans))
+                    replies = client.evaluate(system.to_dict(), [plan.to_dict() for plan in plans])
                 scored = scored_plans([to_dict(reply) for reply in replies])
         except (InputError, InvalidInputError) as error:
             faults = as_input_error(error).faults
@@ -68,8 +67,7 @@ def evaluate(
             ) from None
 
     if as_json:
-        saved = [with_origin(system, plan).to_dict() for plan in scored]
-        print_json({"format_version": FORMAT_VERSION, "plans": saved})
+        print_json({"format_version": FORMAT_VERSION, "plans": [plan.to_dict() for plan in scored]})
     else:
         _print(system, scored, shown)
 

@@ -8,7 +8,6 @@ import typer
 
 from ipso.errors import InfeasibleError, InputError
 from ipso_cli.connection import connect
-from ipso_cli.fronts import plan_messages
 from ipso_cli.options import Force, Json, Server, Tls, TlsCa, Token, naming_flags, naming_source
 from ipso_cli.output import amount, print_json, print_table, say, shares, warn
 from ipso_cli.progress import compile_notice
@@ -148,11 +147,11 @@ def _build_on(
     from ipso.model.plan import ScoredPlan
     from ipso_client import to_dict
 
-    data, messages = system.to_dict(), plan_messages(plans)
-    replies = client.evaluate(data, messages)
+    data = system.to_dict()
+    replies = client.evaluate(data, [plan.to_dict() for plan in plans])
     scored = [ScoredPlan.from_dict(to_dict(reply)) for reply in replies]
     number = _pick(system, scored, wanted)
-    reply = client.build_work_orders(data, messages[number - 1])
+    reply = client.build_work_orders(data, plans[number - 1].to_dict())
     return number, scored[number - 1], WorkOrders.from_dict(to_dict(reply))
 
 

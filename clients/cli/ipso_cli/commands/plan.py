@@ -1,6 +1,5 @@
 """`ipso plan`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -79,7 +78,6 @@ def plan(
     The search stops by itself once it has converged. Ctrl-C stops it early, with the best plans so far.
     """
     from ipso.files.plans import load_plans
-    from ipso.model.origin import with_origin
     from ipso_cli.connection import connect
     from ipso_cli.searching import search_here, search_on
 
@@ -98,8 +96,6 @@ def plan(
         else:
             with connect(server, token, tls_ca, tls) as client:
                 outcome = search_on(client, system, options, starts)
-    plans = tuple(with_origin(system, each) for each in outcome.front)
-    outcome = replace(outcome, front=replace(outcome.front, plans=plans))
     # A file that cannot be written must not cost the user the search.
     try:
         _save(system, outcome, output, report, force)
