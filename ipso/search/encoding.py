@@ -80,6 +80,11 @@ class Space:
         relaxed._limit_stops(limit)
         return relaxed
 
+    def without_budget(self) -> "Space":
+        relaxed = copy.copy(self)
+        relaxed.terms = self.terms._replace(budget=np.inf)
+        return relaxed
+
     def may_stop_now(self, periods: Floats, since_work: Floats) -> Flags:
         """Where slots may start now, out of step with the last work: one was missed, or none is in time."""
         return (since_work > periods) | self.overdue

@@ -13,7 +13,7 @@ from ipso.model.options import SWARM_SIZES
 from ipso.search.aims import aim_at, best_for, member_at, regret
 from ipso.search.coefficients import CoefficientRamp, Coefficients
 from ipso.search.convergence import Convergence
-from ipso.search.encoding import Candidate
+from ipso.search.encoding import Candidate, Space
 from ipso.search.enumeration import enumerate_all, is_tiny
 from ipso.search.exchange import exchange
 from ipso.search.flight import Flight, Landing, Particle
@@ -132,14 +132,17 @@ class Swarm:
 
     def _prepare(self, index: int, pulls: Coefficients) -> Callable[[], _Step]:
         rng, archive, particle = self.run.rng(index), self.run.archive, self.particles.get(index)
-        share = self._share(index, rng)
+        share, space = self._share(index, rng), self.space
+        if not archive.members and space.terms.budget < math.inf:
+            # The cheapest plan fits the budget if any does, and a budget out of reach would swamp the floor.
+            share, space = 0.0, space.without_budget()
         aim = aim_at(self.space, archive, share, self._fallback())
         flight = Flight(self.space, self.recipe, pulls, aim.floor, rng)
         landing = self._move(flight, particle, share, aim) if particle else self._start(flight, index, aim)
         floor_price = particle.floor_price if particle else _FIRST_FLOOR_PRICE
         effort = self._effort(share, rng)
         assignment = Assignment(landing.schedule, aim, archive.staircase, effort, floor_price, landing.leeway)
-        return partial(self._refine, assignment, landing.velocity, rng)
+        return partial(self._refine, space, assignment, landing.velocity, rng)
 
     def _start(self, flight: Flight, index: int, aim: Aim) -> Landing:
         # A third start afresh even when there are earlier plans, in case the system has changed much.
@@ -165,8 +168,10 @@ class Swarm:
             return flight.launch(rng.random(), best.schedule)
         return flight.together(particle, leaders)
 
-    def _refine(self, assignment: Assignment, velocity: Floats, rng: np.random.Generator) -> _Step:
-        refinement = Refinement(self.space, assignment, rng, self.run.halt)
+    def _refine(
+        self, space: Space, assignment: Assignment, velocity: Floats, rng: np.random.Generator
+    ) -> _Step:
+        refinement = Refinement(space, assignment, rng, self.run.halt)
         refinement.run(self.recipe)
         by_products = [
             self.space.score(schedule) for schedule in refinement.by_products() if self.recipe.harvest

@@ -45,8 +45,10 @@ def test_a_tight_budget_reports_the_cheapest_plan_found():
     assert "not proved" in str(error)
 
 
-def test_a_budget_below_any_cost_is_proved():
-    assert failure(budget=100).proved
+def test_a_budget_below_any_cost_is_proved_and_still_reports_a_cheap_plan():
+    error = failure(budget=1)
+    assert error.proved
+    assert 4834.857 <= error.best < 5100
 
 
 @pytest.mark.parametrize(("limit", "proved"), [(5, True), (40, False)])
