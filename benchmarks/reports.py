@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 import ipso
+from benchmarks.tables import print_table
 from ipso.analysis.work_orders import build_work_orders
 from ipso.files.exports import write_work_orders
 from ipso.files.report import write_report
@@ -58,17 +59,11 @@ def measure(case: str, folder: Path) -> tuple[list[str], list[str]]:
     )
 
 
-def print_table(headers: list[str], rows: list[list[str]]) -> None:
-    for row in (headers, ["---"] * len(headers), *rows):
-        print(f"| {' | '.join(row)} |")
-    print()
-
-
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         reports, exports = zip(*(measure(case, Path(folder)) for case in SEARCH_SECONDS), strict=True)
-    print_table(["Case", "Plans", "Writing", "Size", "Opening in Chromium", "Another plan"], list(reports))
-    print_table(["Case", "Work orders of the knee", "Dating", *ENDINGS], list(exports))
+    print_table("Reports", ["Case", "Plans", "Writing", "Size", "Opening in Chromium", "Another plan"], reports)
+    print_table("Work orders", ["Case", "Work orders of the knee", "Dating", *ENDINGS], exports)
 
 
 if __name__ == "__main__":
