@@ -31,6 +31,8 @@ _EPOCH = 10
 _WAVE = 12
 # How far the particles' shares of the front overhang its ends, to give each end particles of its own.
 _CHEAP_OVERHANG, _DEAR_OVERHANG = 0.2, 0.05
+# A small system's cheapest plan just grazes the floor, and takes many tries to hit.
+_SMALL_CHEAP_OVERHANG = 0.35
 _FIRST_FLOOR_PRICE = 0.3
 # Times the inertia, so that fresh starts grow rarer through an epoch.
 _RELAUNCH_CHANCE = 0.18
@@ -119,7 +121,8 @@ class Swarm:
     def _share(self, index: int, rng: np.random.Generator) -> float:
         """Where along the front a particle works this time."""
         archive, stratum = self.run.archive, (index + rng.random()) / self.size
-        share = max(0.0, stratum * (1 + _CHEAP_OVERHANG + _DEAR_OVERHANG) - _CHEAP_OVERHANG)
+        cheap = _SMALL_CHEAP_OVERHANG if self.space.size <= MOST_ANNEALED else _CHEAP_OVERHANG
+        share = max(0.0, stratum * (1 + cheap + _DEAR_OVERHANG) - cheap)
         if archive.members and share < 1 and rng.random() < 0.3:
             # Exactly at a member, to look for a cheaper way to do as well.
             return float(archive.positions[abs(archive.positions - share).argmin()])
