@@ -12,12 +12,14 @@ from ipso.search.planning import run_search, warm_up
 from ipso.search.recipe import Recipe
 
 TIME_LIMITS = {"machine-5": 0.6, "plant-20": 2.0, "plant-100": 2.0}
-SEEDS = range(1, 9)
+# The smallest case is the noisiest and the quickest.
+SEEDS = {"machine-5": range(1, 25), "plant-20": range(1, 9), "plant-100": range(1, 9)}
 
 
 def _mean_gap(name: str, recipe: Recipe) -> float:
     search, system = partial(swarm.search, recipe=recipe), load_case(name)
-    options = (SearchOptions(seed=seed, time_limit=TIME_LIMITS[name], max_plans=MAX_PLANS) for seed in SEEDS)
+    limit = TIME_LIMITS[name]
+    options = (SearchOptions(seed=seed, time_limit=limit, max_plans=MAX_PLANS) for seed in SEEDS[name])
     return mean(gap(run_search(search, system, each), best_known(name)) for each in options)
 
 

@@ -2,10 +2,12 @@
 
 A genome is a period's index and one code for each component and slot. Crossover swaps whole components,
 or cuts every component at one slot. Mutation resets about two codes, and now and then creeps or redraws
-the period or empties a stop. Every feasible plan it ever scores counts toward its front.
+the period or empties a stop. A population settles on one slot count, so once it stalls it starts again on a
+random one. Every feasible plan it ever scores counts toward its front.
 """
 
 import time
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -16,13 +18,15 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 
 import ipso
-from ipso.analysis.metrics import union
+from ipso.analysis.metrics import gap, union
 from ipso.evaluation.compiling import Codes, Floats, Ints, Records, allocating_kernel
 from ipso.evaluation.figures import Schedule, Terms, score
 from ipso.evaluation.tree import Tree
 from ipso.search.encoding import Space
 
 POPULATION = 200
+# Generations in which a population must gain `LEAST_GAIN` in gap, or start again.
+PATIENCE, LEAST_GAIN = 50, 0.001
 
 Trail = list[tuple[float, list[tuple[float, float]]]]
 
@@ -56,12 +60,12 @@ class Planning(Problem):  # type: ignore[misc]
     def genomes_of(self, periods: Ints, codes: Ints) -> Ints:
         return np.column_stack([periods, codes.reshape(len(codes), -1)])
 
-    def first_population(self) -> Ints:
+    def first_population(self, periods: Ints) -> Ints:
         """Random plans, from sparse to dense, so that some are feasible from the start."""
         shape = (POPULATION, *self.code_shape)
         heavy = self.rng.random(shape) < self.rng.random((POPULATION, 1, 1))
         codes = np.where(heavy, 3, self.rng.integers(4, size=shape) * self.rng.integers(2, size=shape))
-        return self.genomes_of(self.rng.integers(len(self.periods), size=POPULATION), codes)
+        return self.genomes_of(self.rng.choice(periods, size=POPULATION), codes)
 
     def _evaluate(self, genomes: Ints, out: dict[str, Floats], *_: object, **__: object) -> None:
         space, chosen = self.space, genomes[:, 0]
@@ -101,24 +105,48 @@ class Variation(Mutation):  # type: ignore[misc]
         )
 
 
+def _points(scores: Floats) -> Floats:
+    """(cost, unavailability) as (cost, availability)."""
+    return np.asarray(scores * (1, -1) + (0, 1))
+
+
+def _generations(problem: Planning) -> Iterator[None]:
+    periods = np.arange(len(problem.periods))
+    while True:
+        algorithm: Any = NSGA2(
+            POPULATION,
+            problem.first_population(periods),
+            crossover=Recombination(),
+            mutation=Variation(),
+            eliminate_duplicates=False,
+        )
+        algorithm.setup(problem, termination=NoTermination(), seed=int(problem.rng.integers(2**31)))
+        before = None
+        while True:
+            for _ in range(PATIENCE):
+                algorithm.next()
+                yield
+            now = _points(algorithm.opt.get("F"))
+            if before is not None and gap(before, now) < LEAST_GAIN:
+                break
+            before = now
+        periods = np.flatnonzero(problem.slots == problem.rng.choice(np.unique(problem.slots)))
+
+
 def run_nsga2(system: ipso.System, seed: int, seconds: float) -> Trail:
     """Its front of (cost, availability) at moments through the run, the last at `seconds`."""
     problem = Planning(system, np.random.default_rng(seed))
-    population = problem.first_population()
-    problem.evaluate(population)
-    algorithm: Any = NSGA2(
-        POPULATION, population, crossover=Recombination(), mutation=Variation(), eliminate_duplicates=False
-    )
-    algorithm.setup(problem, termination=NoTermination(), seed=seed)
+    problem.evaluate(problem.first_population(np.arange(len(problem.periods))))
+    generations = _generations(problem)
     trail: Trail = []
     spent = 0.0
     for moment in np.geomspace(0.05, seconds, 30):
         started = time.perf_counter()
         while spent + time.perf_counter() - started < moment:
-            algorithm.next()
+            next(generations)
         # Keeping its archive is not charged to it.
         spent += time.perf_counter() - started
-        found = np.concatenate([np.empty((0, 2)), *problem.found]) * (1, -1) + (0, 1)
+        found = _points(np.concatenate([np.empty((0, 2)), *problem.found]))
         problem.found.clear()
         trail.append((spent, union([found, trail[-1][1] if trail else []])))
     return trail

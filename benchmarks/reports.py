@@ -62,7 +62,9 @@ def measure(case: str, folder: Path) -> tuple[list[str], list[str]]:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         reports, exports = zip(*(measure(case, Path(folder)) for case in SEARCH_SECONDS), strict=True)
-    print_table("Reports", ["Case", "Plans", "Writing", "Size", "Opening in Chromium", "Another plan"], reports)
+    print_table(
+        "Reports", ["Case", "Plans", "Writing", "Size", "Opening in Chromium", "Another plan"], reports
+    )
     print_table("Work orders", ["Case", "Work orders of the knee", "Dating", *ENDINGS], exports)
 
 

@@ -53,7 +53,7 @@ def _under_time_limit(name: str) -> None:
 
 def _left_alone(name: str) -> None:
     system, reference = load_case(name), best_known(name)
-    seeds = range(11, 21 if name.startswith("machine") else 14)
+    seeds = range(11, 31 if name.startswith("machine") else 14)
     fronts = [ipso.plan(system, seed=seed) for seed in seeds]
     proved = sum(abs(front.cheapest.cost - PROVED_CHEAPEST) < 1e-3 for front in fronts)
     print_row(
