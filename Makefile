@@ -28,6 +28,7 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	cd proto && $(abspath $(BIN))/buf lint && $(abspath $(BIN))/buf format --diff --exit-code
+	cd proto && $(abspath $(BIN))/buf breaking --against released.binpb
 	$(BIN)/python proto/generate.py --check
 
 format: install
