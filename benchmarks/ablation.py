@@ -1,5 +1,6 @@
 """What each part of the default method earns: the mean gap with that part off, in the same time."""
 
+from collections.abc import Iterable
 from dataclasses import fields
 from functools import partial
 from statistics import mean
@@ -13,14 +14,17 @@ from ipso.search.recipe import Recipe
 
 TIME_LIMITS = {"machine-5": 0.6, "plant-20": 2.0, "plant-100": 2.0}
 # The smallest case is the noisiest and the quickest.
-SEEDS = {"machine-5": range(1, 25), "plant-20": range(1, 9), "plant-100": range(1, 9)}
+SEEDS = {"machine-5": range(1, 41), "plant-20": range(1, 11), "plant-100": range(1, 11)}
 
 
-def _mean_gap(name: str, recipe: Recipe) -> float:
-    search, system = partial(swarm.search, recipe=recipe), load_case(name)
-    limit = TIME_LIMITS[name]
-    options = (SearchOptions(seed=seed, time_limit=limit, max_plans=MAX_PLANS) for seed in SEEDS[name])
-    return mean(gap(run_search(search, system, each), best_known(name)) for each in options)
+def _mean_gaps(name: str, recipes: Iterable[Recipe]) -> list[float]:
+    """The recipes take turns on each seed, so that a slow spell of the machine falls on all alike."""
+    system, reference = load_case(name), best_known(name)
+    searches, by_seed = [partial(swarm.search, recipe=recipe) for recipe in recipes], []
+    for seed in SEEDS[name]:
+        options = SearchOptions(seed=seed, time_limit=TIME_LIMITS[name], max_plans=MAX_PLANS)
+        by_seed.append([gap(run_search(search, system, options), reference) for search in searches])
+    return [mean(gaps) for gaps in zip(*by_seed, strict=True)]
 
 
 def main() -> None:
@@ -31,8 +35,9 @@ def main() -> None:
         part.name: Recipe(**{part.name: False}) for part in fields(Recipe) if part.name != "enumeration"
     }
     print_header(["Switched off", *(f"{name}, {limit:g} s" for name, limit in TIME_LIMITS.items())])
-    for part, recipe in recipes.items():
-        print_row(part.replace("_", " "), *(percent(_mean_gap(name, recipe)) for name in TIME_LIMITS))
+    by_case = [_mean_gaps(name, recipes.values()) for name in TIME_LIMITS]
+    for part, *gaps in zip(recipes, *by_case, strict=True):
+        print_row(part.replace("_", " "), *map(percent, gaps))
 
 
 if __name__ == "__main__":
