@@ -1,7 +1,6 @@
 import json
 
 import pytest
-from structlog.testing import capture_logs
 
 from tests import synthetic
 from tests.commands import run_ipso
@@ -13,7 +12,7 @@ PUBLISHED = synthetic.ROOT / "examples/machine-5.published.json"
 
 @pytest.fixture(scope="module")
 def on_server():
-    with capture_logs(), running_server() as server:
+    with running_server() as server:
         yield ["--server", server.address]
 
 

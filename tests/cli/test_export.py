@@ -1,7 +1,6 @@
 import json
 
 import pytest
-from structlog.testing import capture_logs
 
 from tests import reference
 from tests.commands import run_ipso
@@ -123,7 +122,7 @@ def test_a_server_gives_the_same_orders(export):
     system, plan = awkward(cyclic=True)
     part_time = costly_line(calendar={"start": "2027-01-01", "operating_per_day": 6})
     cases = [(system, [plan]), (part_time, PLANS), (costly_line(calendar=None), PLANS)]
-    with capture_logs(), running_server() as server:
+    with running_server() as server:
         for system, plans in cases:
             local = export("--json", system=system, plans=plans).json
             assert export("--json", "--server", server.address, system=system, plans=plans).json == local
@@ -136,7 +135,7 @@ def test_saved_plans_are_refused_once_as_of_has_moved(tmp_path, monkeypatch, mad
     (tmp_path / "line.json").write_text(json.dumps(costly_line()))
     assert run_ipso("plan", "line.json", *made, "--max-iterations", 1, "-o", "found.json").code == 0
     (tmp_path / "plans.json").write_text(run_ipso("evaluate", "line.json", "found.json", *made, "--json").out)
-    with capture_logs(), running_server() as server:
+    with running_server() as server:
         for where in ([], ["--server", server.address]):
             for command, plans in (
                 ("export", "found.json"),

@@ -1,5 +1,4 @@
 import pytest
-from structlog.testing import capture_logs
 
 import ipso
 from tests.commands import run_ipso
@@ -94,8 +93,7 @@ def test_bad_input_changes_nothing(tmp_path, arguments, words):
 
 
 def test_a_server_gives_the_same_fits():
-    # The server shares this process, and would log to the command's output.
-    with capture_logs(), running_server() as server:
+    with running_server() as server:
         for data in (("lives.csv",), HISTORY):
             remote = run_ipso("fit", *data, "--json", "--server", server.address)
             assert remote.json == run_ipso("fit", *data, "--json").json

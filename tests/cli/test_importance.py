@@ -1,5 +1,4 @@
 import pytest
-from structlog.testing import capture_logs
 
 from tests import synthetic
 from tests.commands import run_ipso
@@ -22,7 +21,7 @@ def test_a_server_gives_the_same_ranking():
     arguments = ("importance", PLANT, "--by", "Ratio", "--at", 0, "--activity", "service", "--json")
     here = run_ipso(*arguments).json
     assert (here["by"], here["at"], here["components"][0]["maintenance_cost"]) == ("ratio", 0, 155)
-    with capture_logs(), running_server() as server:
+    with running_server() as server:
         assert run_ipso(*arguments, "--server", server.address).json == here
 
 

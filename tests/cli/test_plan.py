@@ -7,7 +7,6 @@ import sys
 from contextlib import nullcontext, suppress
 
 import pytest
-from structlog.testing import capture_logs
 
 from ipso_client import Client
 from tests import synthetic
@@ -19,8 +18,7 @@ MACHINE = synthetic.ROOT / "examples/machine-5.json"
 
 @pytest.fixture(scope="module")
 def server():
-    # Left alone, a server in this process would log to the command's standard output.
-    with capture_logs(), running_server() as server:
+    with running_server() as server:
         yield server.address
 
 

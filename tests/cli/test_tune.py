@@ -1,5 +1,4 @@
 import pytest
-from structlog.testing import capture_logs
 
 from tests import synthetic
 from tests.commands import run_ipso
@@ -30,7 +29,7 @@ def test_saved_settings_are_accepted_by_plan(tmp_path):
 def test_a_server_gives_the_same_settings_and_accepts_them(tmp_path, small_swarm):
     saved, arguments = tmp_path / "tuned.json", ("tune", MACHINE, *QUICK, *small_swarm, "--json")
     here = run_ipso(*arguments).json
-    with capture_logs(), running_server() as server:
+    with running_server() as server:
         there = run_ipso(*arguments, "--server", server.address, "-o", saved).json
         planned = run_ipso("plan", MACHINE, "--settings", saved, "--server", server.address, "--json").json
     for key in ("settings", "runs", "fits", "summary"):
