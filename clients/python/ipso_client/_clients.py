@@ -1,5 +1,6 @@
 """The two clients. They differ only in how they carry out a method's steps."""
 
+import threading
 from collections.abc import AsyncIterator, Iterator
 from contextlib import ExitStack
 from typing import Any, Self, cast
@@ -28,8 +29,14 @@ class Client(_AllCalls):
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
-        self.close()
+    def __exit__(self, raised: type[BaseException] | None, *_: object) -> None:
+        if raised is not KeyboardInterrupt:
+            self.close()
+            return
+        # If Ctrl-C lands while gRPC is starting a call, closing waits for that call for ever.
+        closing = threading.Thread(target=self.close, daemon=True)
+        closing.start()
+        closing.join(timeout=1)
 
     def close(self) -> None:
         """Close the connection, cancelling any call that is still running."""
