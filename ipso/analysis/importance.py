@@ -11,13 +11,13 @@ from ipso.evaluation.scoring import Evaluator
 from ipso.model.base import ANY_CASE, Model, NonNegative
 from ipso.model.component import Activity
 from ipso.model.system import System
+from ipso.model.wording import some
 
 __all__ = ["ComponentImportance", "ImportanceOptions", "Measure", "Ranking", "rank_components"]
 
 Measure = Literal["uccrem", "birnbaum", "ratio", "rem"]
 _Work = Literal["service", "repair", "replace"]
 
-_MOST_NAMED = 5
 _ALL_BUT_FAILED = 1e-6
 
 
@@ -118,6 +118,5 @@ def _warnings(ranking: Ranking) -> tuple[str, ...]:
     if free := [
         each.name for each in ranking.components if each.uccrem is None and not each.maintenance_cost
     ]:
-        more = f" and {len(free) - _MOST_NAMED:,} more" if len(free) > _MOST_NAMED else ""
-        warnings.append(f"{', '.join(free[:_MOST_NAMED])}{more}: maintenance costs 0, so UCCREM is infinite")
+        warnings.append(f"{some(free)}: maintenance costs 0, so UCCREM is infinite")
     return tuple(warnings)

@@ -16,8 +16,7 @@ from ipso.model.matching import matched_entries
 from ipso.model.plan import ComponentPlan, Plan, ScoredPlan
 from ipso.model.slots import next_slot
 from ipso.model.system import System
-
-_MOST_NAMED = 5
+from ipso.model.wording import some
 
 
 def build_work_orders(system: System, plan: Plan) -> WorkOrders:
@@ -144,7 +143,7 @@ def _warnings(system: System, plan: ScoredPlan, unruly: Sequence[str]) -> Iterat
     if broken := breaches(system, plan):
         yield f"this plan breaks {' and '.join(broken.values())}"
     if unruly:
-        yield f"no cyclic rule gives the work planned for {_listed(unruly)}"
+        yield f"no cyclic rule gives the work planned for {some(unruly)}"
 
 
 def _timing_warnings(evaluator: Evaluator, plan: Plan, entries: Sequence[ComponentPlan]) -> Iterator[str]:
@@ -171,14 +170,9 @@ def _timing_warnings(evaluator: Evaluator, plan: Plan, entries: Sequence[Compone
     ]
     if repeated:
         yield (
-            f"work is due at once on {_listed(repeated)}, where the history shows work just done; "
+            f"work is due at once on {some(repeated)}, where the history shows work just done; "
             "if that was this plan's first stop, plan again"
         )
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
 
 
 def _is_in_step(evaluator: Evaluator, entries: Sequence[ComponentPlan]) -> bool:

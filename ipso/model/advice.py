@@ -5,8 +5,7 @@ from collections.abc import Callable
 from ipso.model.component import Component
 from ipso.model.history_advice import history_warnings
 from ipso.model.system import System
-
-_MOST_NAMED = 5
+from ipso.model.wording import some
 
 _COMPONENT_WARNINGS: tuple[tuple[Callable[[Component], object], str], ...] = (
     (
@@ -44,8 +43,7 @@ def check(system: System) -> list[str]:
     warnings = []
     for applies, warning in _COMPONENT_WARNINGS:
         if names := [component.name for component in system.components if applies(component)]:
-            more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-            warnings.append(f"{', '.join(names[:_MOST_NAMED])}{more}: {warning}")
+            warnings.append(f"{some(names)}: {warning}")
     if system.availability_measure == "cycle_mean":
         warnings.append(
             "availability_measure: cycle_mean ignores the stretch after the last slot, "

@@ -6,8 +6,8 @@ from ipso.model.days import Days
 from ipso.model.history import History
 from ipso.model.system import System
 from ipso.model.timeline import timeline_of
+from ipso.model.wording import some
 
-_MOST_NAMED = 5
 _SUSPECT_SHARE_STOPPED = 1 / 3
 _SUSPECT_FIRST_READING = 1.5
 
@@ -58,8 +58,4 @@ def _unknown_effects(system: System, history: History) -> Iterator[str]:
             and getattr(component.restoration, kind, None) is None
         ]
         if names:
-            more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-            yield (
-                f"{', '.join(names[:_MOST_NAMED])}{more}: restoration.{kind} is not given, "
-                f"so a {kind} in the history {treatment}"
-            )
+            yield (f"{some(names)}: restoration.{kind} is not given, so a {kind} in the history {treatment}")

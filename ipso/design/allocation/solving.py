@@ -18,8 +18,8 @@ from ipso.design.allocation.model import (
 )
 from ipso.design.allocation.polish import best_ratio, cheapest_within, ratio, settled_point
 from ipso.design.watch import Watch
-from ipso.design.wording import some
 from ipso.errors import InfeasibleError, InputError
+from ipso.model.wording import some
 
 # The designs of one answer must fit a 4 MiB message.
 _MOST_RESULT_BYTES = 3_500_000

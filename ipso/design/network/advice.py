@@ -1,7 +1,7 @@
 """Warnings about a network that is valid but probably not what was meant."""
 
 from ipso.design.network.model import Network
-from ipso.design.wording import some
+from ipso.model.wording import some
 
 
 def dead_end_warnings(network: Network) -> list[str]:

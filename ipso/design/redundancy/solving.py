@@ -12,7 +12,7 @@ from ipso.design.redundancy.menus import Catalogue
 from ipso.design.redundancy.model import Redundancy, RedundancyStudy, SubsystemUnits
 from ipso.design.redundancy.shortfall import unmet_goal, unmet_limits
 from ipso.design.watch import Ending, Timed, Watch
-from ipso.design.wording import some
+from ipso.model.wording import some
 
 _CELLS_FOR_ALL_MENUS = 4_000_000
 _CELLS_FOR_ONE_MENU = 200_000

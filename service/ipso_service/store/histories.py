@@ -10,6 +10,7 @@ from ipso.model.days import Days
 from ipso.model.history import Event
 from ipso.model.system import System
 from ipso.model.timeline import operating_time, timeline_of
+from ipso.model.wording import some
 
 AsOf = float | dt.date
 Events = Mapping[str, Event]
@@ -17,7 +18,6 @@ Events = Mapping[str, Event]
 # An operating time that no event can be later than.
 _NEVER = 1e300
 _EVENT_PLACE = re.compile(r"history\.events\[(\d+)\]")
-_MOST_NAMED = 5
 
 
 class Snapshot(NamedTuple):
@@ -50,9 +50,9 @@ def snapshot(definition: System, events: Events, as_of: AsOf | None) -> Snapshot
     past = {} if as_of is None else _up_to(definition, known, as_of)
     warnings = []
     if strangers := sorted({event.component for event in events.values()} - names):
-        warnings.append(f"left out the events of components that are no longer there: {_some(strangers)}")
+        warnings.append(f"left out the events of components that are no longer there: {some(strangers)}")
     if later := [key for key in known if key not in past]:
-        warnings.append(f"left out the events later than {as_of or 'the start'}: {_some(later)}")
+        warnings.append(f"left out the events later than {as_of or 'the start'}: {some(later)}")
     if as_of is None:
         return Snapshot(definition, warnings)
     try:
@@ -116,8 +116,3 @@ def _with_history(
             return (places or {}).get(key) or f"events[id={key!r}]"
 
         raise InputError(Fault(_EVENT_PLACE.sub(rename, at), why) for at, why in error.faults) from None
-
-
-def _some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more

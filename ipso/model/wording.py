@@ -1,4 +1,4 @@
-"""Phrases that the studies' warnings share."""
+"""Phrases that warnings share."""
 
 from collections.abc import Sequence
 
