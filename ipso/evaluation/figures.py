@@ -29,6 +29,7 @@ from ipso.evaluation.outages import pass_outages
 from ipso.evaluation.plant.online import take_effect
 from ipso.evaluation.plant.working import do_jobs
 from ipso.kernels.compiling import Floats, Record, Records, allocating_kernel, inner_kernel, kernel
+from ipso.kernels.references import by_reference
 
 
 class Figures(NamedTuple):
@@ -215,6 +216,12 @@ def walk(
     parts: Records, tree: Tree, terms: Terms, agenda: Agenda, checkpoints: Records, course: Course
 ) -> Figures:
     """Follow an agenda through checkpoints, which must include its times. Fills `course` on the way."""
+    tree, terms, agenda, course = (
+        by_reference(tree),
+        by_reference(terms),
+        by_reference(agenda),
+        by_reference(course),
+    )
     _begin(parts, agenda, course)
     preventive = corrective = longest_stop = total = spare_down = spare_peak = 0.0
     lowest, stops, windows, size = 1.0, 0, 0, len(parts) // terms.machines
@@ -228,8 +235,10 @@ def walk(
             agenda.waits[first:last],
             agenda.period,
         )
-        own_course = machine_course(course, machine, size, len(tree.kind), len(checkpoints))
-        own = _walk_machine(parts[first:last], tree, terms, own_agenda, checkpoints, own_course, first)
+        own_course = by_reference(machine_course(course, machine, size, len(tree.kind), len(checkpoints)))
+        own = _walk_machine(
+            parts[first:last], tree, terms, by_reference(own_agenda), checkpoints, own_course, first
+        )
         preventive, total, windows = preventive + own.stop_costs, total + own.window_terms, own.windows
         lowest, stops = min(lowest, own.lowest_reliability), stops + own.stops
         longest_stop = max(longest_stop, own.longest_stop)

@@ -10,7 +10,7 @@ import os
 import pickle
 import secrets
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -52,15 +52,15 @@ class KernelCache:
         # Taken at import: an edit made later must not label the code that is already loaded.
         self._sources = source_digest(function.__module__)
 
-    def key(self, signature: object) -> str:
+    def key(self, signature: Hashable) -> str:
         """The same in every process that would compile the same code, and in no other."""
         tools = (sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__)
         settings = [getattr(numba.config, name, None) for name in _SETTINGS]
         processor = cpu_target.target_context.codegen().magic_tuple()
-        key = repr((self._name, self._sources, str(signature), processor, tools, settings))
+        key = repr((self._name, self._sources, _described(signature), processor, tools, settings))
         return hashlib.sha256(key.encode()).hexdigest()[:24]
 
-    def load(self, signature: object) -> Any:
+    def load(self, signature: Hashable) -> Any:
         try:
             content = self._path(signature).read_bytes()
         except OSError:
@@ -68,7 +68,7 @@ class KernelCache:
         checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
         return pickle.loads(payload) if hashlib.sha256(payload).digest() == checksum else None
 
-    def save(self, signature: object, compiled: object) -> None:
+    def save(self, signature: Hashable, compiled: object) -> None:
         path, payload = self._path(signature), serialize.dumps(compiled)
         partial = path.with_suffix(f".{secrets.token_hex(8)}.part")
         # With nowhere to write, each process compiles for itself.
@@ -80,8 +80,14 @@ class KernelCache:
             finally:
                 partial.unlink(missing_ok=True)
 
-    def _path(self, signature: object) -> Path:
+    def _path(self, signature: Hashable) -> Path:
         return cache_folder() / f"{self._name}-{self.key(signature)}.kernel"
+
+
+@cache
+def _described(signature: Hashable) -> str:
+    """numba is slow to describe records."""
+    return str(signature)
 
 
 @cache

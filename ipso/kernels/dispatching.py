@@ -3,7 +3,7 @@
 numba would optimise each function, and turn it into machine code, again with every caller above it.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from typing import Any, Literal
 
@@ -86,18 +86,19 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
     def _finish(self, arguments: Types) -> None:
         self._save(arguments, self._bodies[arguments])
         # Python may come to call it too, and that would be inside a time limit.
-        is_callable = self._role == "outer" and not any(isinstance(each, Reference) for each in arguments)
+        references = (each for each in arguments if isinstance(each, Reference))
+        is_callable = self._role == "outer" and all(each.comes_from_python for each in references)
         if is_callable and not self._has_entry(arguments):
             self._compile_entry(arguments)
 
-    def _load(self, signature: object) -> tuple[Piece, Any] | None:
+    def _load(self, signature: Hashable) -> tuple[Piece, Any] | None:
         if not (found := self._files.load(signature)):
             return None
         piece, environment, objects = found
         _linker.take(objects)
         return piece, environment
 
-    def _save(self, signature: object, piece: Piece, environment: Any = None) -> None:
+    def _save(self, signature: Hashable, piece: Piece, environment: Any = None) -> None:
         """Each file holds all the machine code that it needs, so none depends on another."""
         objects = _linker.objects(piece.needs)
         if not any(ADDRESS_PREFIX.encode() in code for code in (piece.pasted, *objects.values())):

@@ -8,13 +8,38 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from numba.core import cgutils, config, types
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    intrinsic,
+    lower_getattr_generic,
+    models,
+    register_model,
+    typeof_impl,
+    unbox,
+)
+
+Fields = TypeVar("Fields")
+
+_always_by_reference: set[type] = set()
 
 
 class Reference(types.Type):  # type: ignore[misc]
     def __init__(self, target: Any) -> None:
         self.target = target
         super().__init__(f"Reference({target})")
+
+    @property
+    def comes_from_python(self) -> bool:
+        return self.target.instance_class in _always_by_reference
+
+
+def passed_by_reference(kind: type[Fields]) -> type[Fields]:
+    """For a large named tuple that Python hands to kernels, none of which may allocate."""
+    typeof_tuple = typeof_impl.dispatch(tuple)
+    typeof_impl.register(kind, lambda value, context: Reference(typeof_tuple(value, context)))
+    _always_by_reference.add(kind)
+    return kind
 
 
 class _ReferenceModel(models.PrimitiveModel):  # type: ignore[misc]
@@ -45,12 +70,18 @@ def _take_address(typing_context: Any, target: Any) -> Any:
     return Reference(target)(target), emit
 
 
+def _from_python(reference: Reference, value: Any, context: Any) -> Any:
+    native = context.unbox(reference.target, value)
+    address = cgutils.alloca_once_value(context.builder, native.value)
+    return NativeValue(address, native.is_error, native.cleanup)
+
+
+unbox(Reference)(_from_python)
 register_model(Reference)(_ReferenceModel)
 infer_getattr(_ReferenceFields)
 lower_getattr_generic(Reference)(_read_field)
 
 if TYPE_CHECKING or config.DISABLE_JIT:
-    Fields = TypeVar("Fields")
 
     def by_reference(value: Fields) -> Fields:
         """A reference that is good until the caller returns. It holds no counts: for `kernel`s only."""
