@@ -9,9 +9,10 @@ from benchmarks.planning_cases import MAX_PLANS, best_known, load_case, percent
 from benchmarks.tables import print_table
 from ipso.analysis.metrics import gap
 from ipso.model.options import SearchOptions
-from ipso.search.planning import run_search, warm_up
 from ipso.search.recipe import Recipe
+from ipso.search.searching import run_search
 from ipso.search.swarm import default
+from ipso.search.warming import warm_up
 
 TIME_LIMITS = {"machine-5": 0.6, "plant-20": 2.0, "plant-100": 2.0}
 # The smallest case is the noisiest and the quickest.

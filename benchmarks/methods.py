@@ -10,7 +10,7 @@ from benchmarks.tables import print_table
 from ipso.analysis import metrics
 from ipso.analysis.importance import rank_components
 from ipso.analysis.tuning.experiment import tune
-from ipso.search.planning import warm_up
+from ipso.search.warming import warm_up
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 SIZE = 10_000

@@ -11,7 +11,7 @@ from typing import Any
 import ipso
 from benchmarks.planning_cases import percent
 from benchmarks.tables import print_table
-from ipso.search.planning import warm_up
+from ipso.search.warming import warm_up
 
 ROOT = Path(__file__).parent.parent
 SEEDS = range(3)

@@ -10,8 +10,8 @@ from benchmarks.tables import print_table
 from ipso.search.archive import Archive
 from ipso.search.encoding import SearchSpace
 from ipso.search.local.refinement import Assignment, Refinement
-from ipso.search.planning import warm_up
 from ipso.search.swarm.aims import aim_at
+from ipso.search.warming import warm_up
 
 PERIOD = 2016.0
 TIME_LIMITS = (2, 5, 10)

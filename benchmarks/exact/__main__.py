@@ -12,7 +12,7 @@ from benchmarks.exact.plants import windowed_plant
 from benchmarks.exact.program import Solution, solve
 from benchmarks.planning_cases import load_case, percent
 from benchmarks.tables import print_table
-from ipso.search.planning import warm_up
+from ipso.search.warming import warm_up
 
 _PROVED = Path(__file__).parents[2] / "tests" / "cases" / "plant"
 # By size, the seconds that the search may take.

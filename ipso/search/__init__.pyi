@@ -1,2 +1,2 @@
 from .planning import plan as plan
-from .planning import warm_up as warm_up
+from .warming import warm_up as warm_up

@@ -124,10 +124,14 @@ def shortfall(front: Staircase, reference: Staircase) -> float:
         return 0.0
     if not len(front.costs):
         return np.inf
+    return float(np.expm1(min(shortfalls(front, reference).max(), 700.0)))
+
+
+def shortfalls(front: Staircase, points: Staircase) -> Floats:
+    """For points in any order: the logarithm of each one's 1 + ε, which is negative behind the front."""
     tiny = np.finfo(float).tiny
-    own, wanted = np.log(np.maximum(front, tiny)), np.log(np.maximum(reference, tiny))
+    own, wanted = np.log(np.maximum(front, tiny)), np.log(np.maximum(points, tiny))
     # Along a front, cost's excess rises and loss's falls: the least of their maximum is where they cross.
     crossing = np.searchsorted(own[0] - own[1], wanted[0] - wanted[1])
     sides = np.clip([crossing - 1, crossing], 0, own.shape[1] - 1)
-    excess = (own[:, sides] - wanted[:, None, :]).max(axis=0).min(axis=0)
-    return float(np.expm1(min(excess.max(), 700.0)))
+    return np.asarray((own[:, sides] - wanted[:, None, :]).max(axis=0).min(axis=0))

@@ -84,9 +84,6 @@ class SearchSpace:
         # By component and code: whether it needs a stop in a slot.
         self.stopping: Flags = (self.parts["stops"] < STOPS_COMPONENT) & (np.arange(CODE_COUNT) != NONE)
         self.has_online_work = not self.stopping[:, NONE + 1 :].all()
-        self.has_dear_stops = (
-            bool(system.shutdown.cost or system.shutdown.duration) and not self.terms.by_cycle
-        )
         # Whether the local search steers by figures that are only near the evaluator's.
         self.is_approximated = self.terms.has_spares or bool(
             (self.parts["renews"] | self.parts["renews_when_found"]).any()
@@ -115,7 +112,8 @@ class SearchSpace:
     def one_machine(self) -> "SearchSpace":
         """A fleet's first machine, to lay out and refine. It cannot score."""
         machine, size = copy.copy(self), self.size // self.terms.machines
-        machine.parts, machine.allowed_codes = self.parts[:size], self.allowed_codes[:size]
+        machine.parts, machine.allowed_codes = self.parts[:size].copy(), self.allowed_codes[:size]
+        machine.since_work, machine.lowered = self.since_work[:size], self.lowered[:size]
         machine.stopping, machine.size, machine.is_approximated = self.stopping[:size], size, False
         machine.terms = with_bound(self.terms, BUDGET, np.inf)._replace(machines=1, fleet_crews=0)
         return machine

@@ -13,8 +13,8 @@ from ipso.model.options import SearchOptions
 from ipso.model.plan import Rule
 from ipso.search.encoding import SearchSpace
 from ipso.search.infeasible.bounds import budget_is_out_of_reach, floor_is_out_of_reach
-from ipso.search.planning import run_search
 from ipso.search.recipe import Recipe
+from ipso.search.searching import run_search
 from ipso.search.swarm import default
 from tests import reference, synthetic
 

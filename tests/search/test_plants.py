@@ -14,8 +14,8 @@ from ipso.search.local.pricing import Aim, new_prices
 from ipso.search.local.refinement import Assignment, Refinement
 from ipso.search.local.repair import repair
 from ipso.search.local.sweeping import Sweeps
-from ipso.search.planning import run_search
 from ipso.search.recipe import Recipe
+from ipso.search.searching import run_search
 from ipso.search.swarm import default
 from tests import plant_reference as plain
 from tests import synthetic

@@ -11,12 +11,14 @@ import ipso
 from benchmarks.planning_cases import like_plant
 from ipso.search.archive import Archive
 from ipso.search.encoding import SearchSpace
+from ipso.search.fleet.refinement import FleetRefinement
 from ipso.search.local.pricing import Aim
 from ipso.search.local.refinement import Assignment, Refinement
 from ipso.search.recipe import Recipe
 from ipso.search.recombination.donors import Donors
 from ipso.search.recombination.recombining import blocks_of
 from ipso.search.stops.choosing import may_choose_stops, with_other_stops
+from ipso.search.swarm.aims import aim_at, aim_at_step
 from tests import plant_reference as plain
 from tests import reference
 
@@ -151,10 +153,68 @@ def test_recombining_finds_the_best_mix_of_its_donors_that_keeps_the_floor(seed)
         for parent, (start, end) in zip(choice, itertools.pairwise(first), strict=True):
             mix.codes[components[start:end]] = parent.codes[components[start:end]]
 
-    assignment = Assignment(parents[0], aim, NO_FRONT, floor_price=0.1, donors=donors, is_refined=True)
+    assignment = Assignment(parents[0], aim, NO_FRONT, floor_price=0.1, donors=donors)
     refinement = Refinement(space, assignment, rng, NEVER)
     # With no sweeps after it, what is left is the mix itself.
     refinement.polish = lambda _, polish=refinement.polish: polish(0)
-    refinement.run(Recipe())
+    refinement.fill()
     assert value(refinement.timetable()) == pytest.approx(min(map(value, mixes)), rel=1e-4)
     assert value(refinement.timetable()) < value(parents[0])
+
+
+def with_online_services(system):
+    components = [each.to_dict() for each in system.components]
+    return system.changed(
+        components=[each | {"service": each["service"] | {"stops": "nothing"}} for each in components]
+    )
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_donor_lends_its_online_work_stretch_by_stretch(seed):
+    system = with_online_services(like_plant(7, redundant=True, seed=seed).changed(min_reliability=0))
+    space, rng, aim = SearchSpace(system), np.random.default_rng(seed), Aim(1e-5, 0.0, 0.0)
+
+    def laid_out(stops):
+        timetable = space.empty(1008.0)
+        timetable.codes[:] = rng.integers(2, size=timetable.codes.shape)
+        timetable.codes[:, stops] = rng.integers(2, 4, (7, len(stops)))
+        return Refinement(space, Assignment(timetable, aim, NO_FRONT), rng, NEVER)
+
+    own_stops, other_stops = (np.array([3, 8, 12]) + rng.integers(-1, 2, 3) for _ in range(2))
+    lender, donors = laid_out(own_stops), Donors(space)
+    donors.add(donors.gift_of(lender.state, lender.polish(0), lender.hard))
+    given = lender.state.codes
+    assert (donors.plans(laid_out(own_stops).state, aim, 0.0)[1] == given).all()
+    lent = donors.plans(laid_out(other_stops).state, aim, 0.0)[1]
+    assert (lent[:, other_stops] == given[:, own_stops]).all()
+    stretches = zip(np.split(lent[:, :-1].T, other_stops), np.split(given[:, :-1].T, own_stops), strict=True)
+    for number, (taken, offered) in enumerate(stretches):
+        first = min(number, 1)
+        assert set(map(bytes, taken[first:].copy())) <= set(map(bytes, offered[first:].copy()))
+
+
+def test_filling_a_fleets_front_passes_plans_that_beat_it():
+    fleet = like_plant(7, redundant=True).changed(fleet=3, period={"min": 2520, "max": 2520})
+    space, coarse, rng = SearchSpace(fleet), Archive(100), np.random.default_rng(0)
+    donors, heaviest = Donors(space), space.score(space.heaviest(2520.0))
+    for share in np.linspace(0, 1, 8):
+        aim = aim_at(space, coarse, share, heaviest)
+        assignment = Assignment(heaviest.timetable, aim, NO_FRONT, donors=donors)
+        refinement = FleetRefinement(space, assignment, rng, NEVER)
+        refinement.run(Recipe())
+        donors.add(refinement.donors)
+        coarse.offer(space.score(refinement.timetable()))
+    passed = []
+    for _ in range(4):
+        aim, member = aim_at_step(space, coarse, rng)
+        assignment = Assignment(member.timetable, aim, coarse.staircase, donors=donors)
+        refinement = FleetRefinement(space, assignment, rng, NEVER)
+        refinement.fill()
+        passed += map(space.score, refinement.timetables_passed())
+    fresh = [
+        each
+        for each in passed
+        if not each.violation
+        and not any(old.cost <= each.cost and old.loss <= each.loss for old in coarse.members)
+    ]
+    assert len(fresh) >= max(4, 0.8 * len(passed))

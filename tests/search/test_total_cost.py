@@ -11,8 +11,8 @@ from benchmarks.accuracy import random_case
 from ipso.evaluation.scoring import Evaluator
 from ipso.model.options import SearchOptions
 from ipso.model.plan import Rule
-from ipso.search.planning import run_search
 from ipso.search.recipe import Recipe
+from ipso.search.searching import run_search
 from ipso.search.swarm import default
 from tests import reference, synthetic
 from tests.histories import pump

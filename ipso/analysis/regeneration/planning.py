@@ -26,8 +26,9 @@ from ipso.model.plan import Plan, ScoredPlan
 from ipso.model.selection import Selection
 from ipso.model.system import System, operating_time
 from ipso.search.encoding import SearchSpace
-from ipso.search.planning import plan, warm_up
+from ipso.search.planning import plan
 from ipso.search.run import Run
+from ipso.search.warming import warm_up
 
 # A fit from fewer failures is no reason to set an engineer's figures aside.
 _FAILURES_TO_REFIT = 5

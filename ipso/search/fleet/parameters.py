@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 
 class FleetParameters(NamedTuple):
-    # A particle searches this many of its machines in depth, at this share of its effort.
-    machines_in_depth: int = 2
-    depth_effort: float = 0.15
-    # By one draw from 0 to 1, such a machine spaces its stops anew, or changes a few, or keeps them.
+    # A particle searches one of its machines in depth, at this share of its effort.
+    depth_effort: float = 0.8
+    # By one draw from 0 to 1, that machine spaces its stops anew, or changes a few, or keeps them.
     respacing_below: float = 0.2
     stop_move_below: float = 0.7
-    # Their plans, and so many of those found last, are tried as starts for the other machines.
+    # Its plan, and so many of those found last, are tried as starts for the other machines.
     recent_patterns: int = 2
+    # When the front is filled: the chance that all machines with one plan change alike, and not just some.
+    all_follow_chance: float = 0.5
     # For a machine that is not searched in depth: draws of a stop to move to the next slot, and sweeps.
     stop_moves: int = 12
     sweeps: int = 1

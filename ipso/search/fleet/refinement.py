@@ -1,4 +1,4 @@
-"""Refining a fleet's particle. A few machines are searched in depth, and the rest start from their plans."""
+"""Refining a fleet's particle. One machine is searched in depth, and the rest start from its plan."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from ipso.evaluation.checkpoints import Timetable
 from ipso.evaluation.equations.limits import BLACKOUT
 from ipso.kernels.compiling import Codes, Flags, Ints
 from ipso.search.encoding import SearchSpace
+from ipso.search.fleet.machines import copied_to, first_machines_part, front_for_machine
 from ipso.search.fleet.parameters import FLEET
 from ipso.search.fleet.rounds import is_too_long, new_rounds
 from ipso.search.fleet.visiting import Pass, put_machine, take_machine, visit_machines
@@ -17,7 +18,6 @@ from ipso.search.local.state import JobTerms
 from ipso.search.local.sweeping import Sweeps
 from ipso.search.recipe import Recipe
 from ipso.search.recombination.donors import Donor
-from ipso.search.staircase import Staircase
 from ipso.search.stops.moves import spaced_stops, vary_stops
 from ipso.search.stops.parameters import STOP_MOVES
 from ipso.search.swarm.movement import gather_into
@@ -33,19 +33,17 @@ class FleetRefinement:
     def __init__(
         self, space: SearchSpace, assignment: Assignment, rng: np.random.Generator, halt: Flags
     ) -> None:
-        self._rng, self._machines = rng, space.terms.machines
+        self._space, self._front, self._rng = space, assignment.front, rng
+        self._machines, self._passed = space.terms.machines, list[Timetable]()
         self._is_revision = assignment.neighbourhood.open_slots is not None
         open_slots = Neighbourhood(open_slots=assignment.neighbourhood.open_slots)
-        # Machines share their crews, so their plans do not add up, and none is lent.
-        self.donors: list[Donor] = []
         # It only holds the rows of all machines. Their figures are worked out in the one machine's state.
         self._fleet = lay_out(space, assignment.timetable, halt, open_slots)
         self._rounds, one = new_rounds(self._fleet), space.one_machine()
-        # A machine's own aim is worth about 1 too, and it has no front to beat.
-        aim = assignment.aim._replace(cost_weight=assignment.aim.cost_weight * self._machines)
-        effort, timetable = assignment.effort * FLEET.depth_effort, assignment.timetable.rows(slice(one.size))
-        own = Assignment(timetable, aim, Staircase(np.empty(0), np.empty(0)), effort, assignment.floor_price)
-        self._machine = machine = Refinement(one, own, rng, halt)
+        self._keeps_stops = (
+            self._is_revision or space.system.cyclic or assignment.neighbourhood.stops is not None
+        )
+        self._machine = machine = Refinement(one, first_machines_part(space, assignment), rng, halt)
         allowed, adopted, price, anchors = self._fleet.jobs
         jobs = JobTerms(
             allowed[: one.size].copy(),
@@ -53,11 +51,16 @@ class FleetRefinement:
             price * self._machines,
             anchors[: one.size].copy(),
         )
-        machine.state = machine.state._replace(parts=one.parts.copy(), jobs=jobs)
+        machine.state = machine.state._replace(jobs=jobs)
+        self._no_patterns = np.empty((0, *machine.state.codes.shape), dtype=np.int8)
 
     @property
     def floor_price(self) -> float:
         return self._machine.floor_price
+
+    @property
+    def donors(self) -> list[Donor]:
+        return self._machine.donors
 
     @property
     def trials(self) -> int:
@@ -65,22 +68,31 @@ class FleetRefinement:
 
     def run(self, recipe: Recipe) -> None:
         rng, order, price = self._rng, self._rng.permutation(self._machines), self._full_price()
-        none = np.empty((0, *self._machine.state.codes.shape), dtype=np.int8)
-        found = [
-            self._in_depth(machine, Pass(order, none, price, FLEET.price_fading), recipe)
-            for machine in order[: FLEET.machines_in_depth]
-        ]
-        patterns = none if self._is_revision else np.array([*found, *found[-1:] * FLEET.recent_patterns])
+        none = self._no_patterns
+        found = self._in_depth(order[0], Pass(order, none, price, FLEET.price_fading), recipe)
+        patterns = none if self._is_revision else np.array([found] * (1 + FLEET.recent_patterns))
         self._visit(Pass(order, patterns, price, FLEET.price_fading))
         if price:
             self._visit(Pass(rng.permutation(order), none))
         self._mend(Pass(order, none, mending=True))
 
+    def fill(self) -> None:
+        """Recombine one machine for its by-products, which some of those with the same plan take up too."""
+        machine, rng, rows = self._machine, self._rng, self._fleet.codes.reshape(self._machines, -1)
+        order, whole = rng.permutation(self._machines), self._space.score(self.timetable())
+        alike = order[(rows[order] == rows[order[0]]).all(axis=1)]
+        changing = alike if rng.random() < FLEET.all_follow_chance else alike[: 1 + rng.integers(len(alike))]
+        take_machine(self._fleet, self._rounds, machine.state, order[0], Pass(order, self._no_patterns))
+        front = front_for_machine(self._space, self._front, whole, machine.polish(0), len(changing))
+        machine.by_products = machine.by_products._replace(to_beat=front)
+        machine.fill()
+        self._passed = [copied_to(changing, plan, whole.timetable) for plan in machine.timetables_passed()]
+
     def timetable(self) -> Timetable:
         return timetable_in(self._fleet)
 
     def timetables_passed(self) -> list[Timetable]:
-        return []
+        return self._passed
 
     def _mend(self, turn: Pass) -> None:
         """Shorten the rounds that are too long. The longer one stays so, the sooner work leaves it."""
@@ -107,7 +119,7 @@ class FleetRefinement:
         machine, state = self._machine, self._machine.state
         take_machine(self._fleet, self._rounds, state, number, turn)
         before, stops = machine.polish(0).merit, None
-        if not self._is_revision and not state.cyclic and len(state.checkpoints) > 1:
+        if not self._keeps_stops and len(state.checkpoints) > 1:
             stops = self._moved_stops()
         machine.assignment = machine.assignment._replace(neighbourhood=Neighbourhood(stops=stops))
         machine.run(recipe)

@@ -9,10 +9,12 @@ from ipso.evaluation.equations.crews import crew_time, first_free
 from ipso.evaluation.equations.limits import BLACKOUT, STOP_LENGTH, excess
 from ipso.evaluation.equations.stops import NO_WORK, visit_length, with_job
 from ipso.kernels.compiling import Codes, Floats, Ints, Records, inline_kernel, inner_kernel, kernel
+from ipso.kernels.references import passed_by_reference
 from ipso.search.local.queues import NO_JOB, swap_job
 from ipso.search.local.state import PlanState
 
 
+@passed_by_reference
 class Rounds(NamedTuple):
     # By checkpoint: how long its round may take, and the number and sum of its visits.
     limits: Floats

@@ -7,7 +7,6 @@ import numpy as np
 
 from ipso.evaluation.equations.limits import BLACKOUT
 from ipso.kernels.compiling import Codes, Ints, copy_row, inner_kernel, kernel
-from ipso.kernels.references import by_reference
 from ipso.search.fleet.parameters import FLEET
 from ipso.search.fleet.rounds import Rounds, enter_visits, fullness, is_too_long, room_for
 from ipso.search.local.annealing import move_stop
@@ -118,9 +117,7 @@ def visit_machines(
         take_machine(fleet, rounds, state, machine, turn)
         own = fleet.codes[machine * size : (machine + 1) * size]
         moves = 0 if state.cyclic or len(state.checkpoints) < 3 else stop_moves
-        _find_start(
-            by_reference(state), by_reference(trial), by_reference(prices), own, turn.patterns, moves, rng
-        )
+        _find_start(state, trial, prices, own, turn.patterns, moves, rng)
         sweep(state, trial, prices, tables, by_products, sweeps, order, rng)
         put_machine(fleet, rounds, state, machine)
         if len(turn.patterns):

@@ -19,7 +19,6 @@ from ipso.kernels.compiling import (
     inner_kernel,
     kernel,
 )
-from ipso.kernels.references import by_reference
 from ipso.search.local.by_products import ByProducts, keep_by_product
 from ipso.search.local.moves import FREE_MOVES, free_move, rule_move, rule_moves
 from ipso.search.local.parameters import ANNEALING, PRICING
@@ -218,8 +217,6 @@ def anneal(
     rng: np.random.Generator,
 ) -> None:
     """Walk from the state's plan and leave the best one met on it."""
-    state, trial, prices = by_reference(state), by_reference(trial), by_reference(prices)
-    tables, by_products = by_reference(tables), by_reference(by_products)
     now, period_index, size = appraise(state, trial, prices), nearby.present, len(state.parts)
     best, best_period, one_timing = math.inf, period_index, len(state.timings.sizes) == 1
     temperature, decay = cooling.hottest, (cooling.coldest / cooling.hottest) ** (1 / cooling.visits)

@@ -6,12 +6,14 @@ import numpy as np
 
 from ipso.evaluation.equations.terms import Terms
 from ipso.kernels.compiling import Codes, Floats, Ints, copy_row, inner_kernel, kernel
+from ipso.kernels.references import passed_by_reference
 from ipso.search.local.parameters import MEMORY
 from ipso.search.local.pricing import Appraisal
 from ipso.search.local.state import PlanState
 from ipso.search.staircase import Staircase, is_dominated
 
 
+@passed_by_reference
 class ByProducts(NamedTuple):
     to_beat: Staircase
     # A plan must be better than the others by this share in one objective.

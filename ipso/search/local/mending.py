@@ -6,7 +6,6 @@ from ipso.evaluation.equations.limits import FLOOR
 from ipso.evaluation.equations.stops import load_work
 from ipso.evaluation.equations.wear import CODE_COUNT, NONE, REPLACE
 from ipso.kernels.compiling import copy_row, inline_kernel, inner_kernel, kernel
-from ipso.kernels.references import by_reference
 from ipso.search.local.moves import rule_move, rule_moves
 from ipso.search.local.parameters import MENDING
 from ipso.search.local.pricing import Appraisal, Prices, appraise, measure_excesses, try_row
@@ -72,7 +71,6 @@ def mend(state: PlanState, trial: Trial, prices: Prices) -> bool:
 
     It always ends, since each change lessens the breach.
     """
-    state, trial, prices = by_reference(state), by_reference(trial), by_reference(prices)
     now, bar = appraise(state, trial, prices), math.inf
     while now.breach > 0.0 and not state.halt[0]:
         runner_up, changed = 0.0, False

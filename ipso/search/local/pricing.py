@@ -14,6 +14,7 @@ from ipso.evaluation.equations.blocks import load_line, value_on
 from ipso.evaluation.equations.limits import BUDGET, FIRST_STOP_LIMIT, FLOOR, TURNAROUND, excess, stop_excess
 from ipso.evaluation.equations.stops import Work, opened, stop_cost, stop_length, visit_length
 from ipso.kernels.compiling import Flags, Floats, Record, Records, inline_kernel, inner_kernel, record_type
+from ipso.kernels.references import passed_by_reference
 from ipso.search.local.parameters import PRICING
 from ipso.search.local.state import PlanState, follow_row, refresh, work_at
 from ipso.search.local.trial import Trial, begin_trial, work_on_trial
@@ -29,6 +30,7 @@ class Aim(NamedTuple):
     floor: float
 
 
+@passed_by_reference
 class Prices(NamedTuple):
     aim: Aim
     # -1 / ln(floor): it makes the floor's excess a share of the hazard that the floor allows.

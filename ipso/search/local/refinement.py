@@ -7,7 +7,7 @@ import numpy as np
 from ipso.evaluation.checkpoints import Timetable
 from ipso.evaluation.equations.limits import BUDGET
 from ipso.evaluation.equations.terms import with_bound
-from ipso.kernels.compiling import Flags
+from ipso.kernels.compiling import Codes, Flags
 from ipso.search.encoding import SearchSpace
 from ipso.search.local.annealing import Cooling, Memory, NearbyPeriods, anneal
 from ipso.search.local.by_products import loss_of, new_by_products
@@ -19,7 +19,7 @@ from ipso.search.local.replanning import new_tables
 from ipso.search.local.state import PlanState, worked_at
 from ipso.search.local.sweeping import Sweeps, sweep
 from ipso.search.local.trial import new_trial
-from ipso.search.recipe import Recipe
+from ipso.search.recipe import Recipe, is_annealed
 from ipso.search.recombination.donors import Donor, Donors
 from ipso.search.recombination.parameters import RECOMBINATION
 from ipso.search.recombination.recombining import recombine
@@ -37,16 +37,17 @@ class Assignment(NamedTuple):
     # The sum of the floor's multipliers that this aim last needed.
     floor_price: float = 0.0
     neighbourhood: Neighbourhood = ANY_CHANGE
-    # The plans to recombine it with, and whether it is so good already that nothing else is worth doing.
+    # The plans to recombine it with.
     donors: Donors | None = None
-    is_refined: bool = False
 
-    def soft_prices(self, state: PlanState, worked: Flags, stiffness: float) -> Prices:
-        """Prices under which a limit may be passed, for a plan with work at the checkpoints `worked`."""
+    def soft_prices(
+        self, state: PlanState, codes: Codes, stiffness: float, opened: Flags | bool = False
+    ) -> Prices:
+        """Prices under which a limit may be passed, for a plan with these codes and further stops."""
         # Reliability is at its lowest only where work follows, or at the horizon.
-        lows = np.append(worked[:-1], True)
+        lows = np.append((worked_at(codes) | opened)[:-1], True)
         prices, share = new_prices(state, self.aim), 1 / np.count_nonzero(lows)
-        known = self.donors.multipliers(state, worked, self.aim, self.floor_price) if self.donors else None
+        known = self.donors and self.donors.multipliers(state, codes, opened, self.aim, self.floor_price)
         prices.limits["penalty"], prices.limits["stiffness"] = 0.0, stiffness * share
         prices.limits["multiplier"][: len(lows)] = self.floor_price * share * lows if known is None else known
         return prices
@@ -94,15 +95,8 @@ class Refinement:
 
     def run(self, recipe: Recipe) -> None:
         self._calibrate()
-        state, is_refined = self.state, self.assignment.is_refined
-        if is_refined or not recipe.replanning:
-            prices = self.assignment.soft_prices(state, worked_at(state.codes), 1.0)
-        elif (settled := self.settle_prices()) is None:
-            return
-        else:
-            prices = settled
-        if is_refined:
-            self.recombine(self.polish(0), prices)
+        prices = self.settle_prices() if recipe.replanning else self._first_prices()
+        if prices is None:
             return
         if recipe.repair:
             self.repair()
@@ -111,10 +105,15 @@ class Refinement:
         self._donate(appraisal, prices)
         appraisal = self.recombine(appraisal, prices)
         promising = not recipe.replanning or self._is_near_front(appraisal)
-        if recipe.annealing and promising and self.space.size <= ANNEALING.most_components:
+        if recipe.annealing and promising and is_annealed(self.space.system):
             self.anneal()
             if recipe.replanning:
                 self.polish(PRICING.polish_sweeps)
+
+    def fill(self) -> None:
+        """Only recombine a plan that is refined already, to pass the good plans near it."""
+        self._calibrate()
+        self.recombine(self.polish(0), self._first_prices())
 
     @property
     def trials(self) -> int:
@@ -138,7 +137,7 @@ class Refinement:
             sunk[timings.places[self.state.timing_of[0], : len(stops)]] = stops
             sunk[-1] = False
         worked = worked_at(self.state.codes) | sunk
-        prices = self.assignment.soft_prices(self.state, worked, stiffness)
+        prices = self.assignment.soft_prices(self.state, self.state.codes, stiffness, sunk)
         multipliers, first = prices.limits["multiplier"], prices.limits["multiplier"].copy()
         appraisal, hopeful = self._sweep(prices._replace(sunk=sunk), sweeps)
         if hopeful and appraisal.breach < PRICING.telling_breach * (np.count_nonzero(worked) + 1):
@@ -197,6 +196,9 @@ class Refinement:
         prices.limits["penalty"] = max(self.floor_price, ANNEALING.least_first_penalty)
         nearby = self._nearby_periods()
         anneal(state, self.trial, prices, self.tables, self.by_products, cooling, nearby, memory, self.rng)
+
+    def _first_prices(self) -> Prices:
+        return self.assignment.soft_prices(self.state, self.state.codes, 1.0)
 
     def _donate(self, appraisal: Appraisal, prices: Prices) -> None:
         if self.assignment.donors:

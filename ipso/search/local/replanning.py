@@ -31,6 +31,7 @@ from ipso.evaluation.equations.wear import (
     reliability,
 )
 from ipso.kernels.compiling import Record, Records, copy_row, inline_kernel, inner_kernel, record_type
+from ipso.kernels.references import passed_by_reference
 from ipso.search.local.by_products import ByProducts, keep_by_product
 from ipso.search.local.job_prices import JobPrices, floor_price, new_job_prices, price_jobs
 from ipso.search.local.moves import rule_move, rule_moves
@@ -61,6 +62,7 @@ _LABEL = record_type(
 )
 
 
+@passed_by_reference
 class Tables(NamedTuple):
     """The dynamic program's scratch: the prices, and the labels by slot."""
 

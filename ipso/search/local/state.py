@@ -30,6 +30,7 @@ from ipso.kernels.compiling import (
     record_type,
     view_kernel,
 )
+from ipso.kernels.references import passed_by_reference
 from ipso.search.local.parameters import PRICING
 from ipso.search.local.queues import NO_JOB, fill_queue, time_with
 
@@ -68,6 +69,7 @@ class JobTerms(NamedTuple):
     anchors: Ints
 
 
+@passed_by_reference
 class PlanState(NamedTuple):
     parts: Records
     tree: Tree

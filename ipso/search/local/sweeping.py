@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ipso.evaluation.equations.stops import load_work
-from ipso.kernels.compiling import Ints, inner_kernel, kernel
-from ipso.kernels.references import by_reference
+from ipso.kernels.compiling import Ints, inline_kernel, inner_kernel, kernel
 from ipso.search.local.by_products import ByProducts
 from ipso.search.local.parameters import PRICING
 from ipso.search.local.pricing import Appraisal, Prices, appraise, measure_excesses
@@ -29,6 +28,14 @@ class Sweeps(NamedTuple):
     slack: float = 0.0
     # Give up on a plan that would still be dominated if it gained this share in both objectives.
     hope: float = 1.0
+
+
+@inline_kernel
+def draw_next(order: Ints, done: int, rng: np.random.Generator) -> int:
+    """A random one of the components that are not among the first `done`. It takes the next place."""
+    drawn = done + int(rng.random() * (len(order) - done))
+    order[done], order[drawn] = order[drawn], order[done]
+    return int(order[done])
 
 
 @inner_kernel
@@ -58,8 +65,6 @@ def sweep(
     rng: np.random.Generator,
 ) -> tuple[Appraisal, bool]:
     """Re-plan every component in random order, again and again. Returns the appraisal, and if it has hope."""
-    state, trial, prices = by_reference(state), by_reference(trial), by_reference(prices)
-    tables, by_products = by_reference(tables), by_reference(by_products)
     now = appraise(state, trial, prices)
     for turn in range(sweeps.most):
         now, changes, on_trial = appraise(state, trial, prices) if turn else now, 0, False
@@ -67,10 +72,9 @@ def sweep(
         for done in range(len(order)):
             if state.halt[0]:
                 return now, False
-            drawn = done + int(rng.random() * (len(order) - done))
-            order[done], order[drawn], before = order[drawn], order[done], now.merit
+            component, before = draw_next(order, done, rng), now.merit
             jitter = Jitter(sweeps.noise * fading, sweeps.slack * fading * rng.random())
-            now = replan(state, trial, prices, tables, by_products, order[done], now, jitter, rng)
+            now = replan(state, trial, prices, tables, by_products, component, now, jitter, rng)
             changes += now.merit != before
         owed = adapt_multipliers(state, prices, now, sweeps.stiffening)
         for at in range(len(prices.sunk)):

@@ -12,10 +12,12 @@ from ipso.evaluation.equations.blocks import LINE_SIZE, NO_NODE, WORKING, combin
 from ipso.evaluation.equations.stops import Work, is_in_stop, load_work, shared_out, store_work, with_job
 from ipso.evaluation.equations.wear import CODE_COUNT, NONE
 from ipso.kernels.compiling import Codes, Floats, Record, inline_kernel, inner_kernel
+from ipso.kernels.references import passed_by_reference
 from ipso.search.local.queues import NO_JOB, swap_job, time_with
 from ipso.search.local.state import PlanState, take_row
 
 
+@passed_by_reference
 class Trial(NamedTuple):
     # The system's figures as a `Line` in the component's, by checkpoint and by window.
     working_lines: Floats

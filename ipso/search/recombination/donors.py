@@ -1,9 +1,10 @@
 """The plans from which later particles borrow blocks, and prices for the floor.
 
-Plans with as many stops suit each other stop by stop, whatever their periods, so that count is a niche.
+Plans with as many stops suit each other stop by stop, whatever their periods, so they share a pool.
 """
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,30 +12,43 @@ import numpy as np
 from ipso.kernels.compiling import Codes, Flags, Floats, Ints
 from ipso.search.encoding import SearchSpace
 from ipso.search.local.pricing import Aim, Appraisal, Prices, floor_scale
-from ipso.search.local.state import PlanState, worked_at
+from ipso.search.local.state import PlanState
+from ipso.search.recipe import is_recombined
 from ipso.search.recombination.parameters import RECOMBINATION
 
 
 class Donor(NamedTuple):
-    # By component and stop.
+    stops: int
+    # By component and column.
     codes: Codes
-    # The floor's, by stop and then at the horizon.
+    # The floor's, by column and then at the horizon.
     multipliers: Floats
     # Its cost, its time lost, and minus the logarithm of its lowest reliability.
     figures: tuple[float, float, float]
 
 
-class _Niche:
+class _Alignment(NamedTuple):
+    """How a plan's checkpoints line up with the columns of its pool."""
+
+    stops: int
+    # By column: the checkpoint that it is written from.
+    sources: Ints
+    # The checkpoints that take work from a donor, and the column that each reads.
+    checkpoints: Ints
+    columns: Ints
+
+
+class _Pool:
     """The latest donors, in a ring."""
 
-    def __init__(self, components: int, stops: int) -> None:
-        size = min(RECOMBINATION.niche_plans, 1 + RECOMBINATION.niche_bytes // (components * stops))
-        self.codes = np.empty((size, components, stops), dtype=np.int8)
-        self.multipliers, self.figures, self.added = np.empty((size, stops + 1)), np.empty((size, 3)), 0
+    def __init__(self, components: int, columns: int) -> None:
+        size = min(RECOMBINATION.pool_plans, 1 + RECOMBINATION.pool_bytes // (components * columns))
+        self.codes = np.empty((size, components, columns), dtype=np.int8)
+        self.multipliers, self.figures, self.added = np.empty((size, columns + 1)), np.empty((size, 3)), 0
 
     def add(self, donor: Donor) -> None:
         place, self.added = self.added % len(self.codes), self.added + 1
-        self.codes[place], self.multipliers[place], self.figures[place] = donor
+        _, self.codes[place], self.multipliers[place], self.figures[place] = donor
 
     def best(self, aim: Aim, floor_price: float, count: int) -> Ints:
         weights = aim.cost_weight, aim.loss_weight, floor_price * floor_scale(aim) if aim.floor else 0.0
@@ -42,56 +56,80 @@ class _Niche:
 
 
 def may_recombine(space: SearchSpace) -> bool:
-    """Crews tie a fleet's machines together, and closed slots bend a cyclic rule by its period."""
-    return not (space.terms.fleet_crews or (space.system.cyclic and space.windows.may_close))
+    """Closed slots bend a cyclic rule by its period."""
+    return is_recombined(space.system) and not (space.system.cyclic and space.windows.may_close)
+
+
+def _resampled(count: int, size: int) -> Ints:
+    """For each of `count` equal parts of a stretch, which of `size` equal parts holds its middle."""
+    return (2 * np.arange(count) + 1) * size // (2 * count or 1)
 
 
 class Donors:
-    """Several threads may read it, while none adds to it."""
+    """Several threads may read it, while none adds to it. A fleet's donors are plans for one machine."""
 
     def __init__(self, space: SearchSpace) -> None:
-        self._niches: dict[int, _Niche] = {}
-        # Online jobs and cyclic rules go by the slot, not by the stop.
-        self._by_slot = space.has_online_work or space.system.cyclic
+        self._pools: dict[int, _Pool] = {}
+        self._space = space.one_machine() if space.terms.fleet_crews else space
+        # The columns that the stretches between stops share, for work that needs no stop.
+        self._online_columns = 0
+        if space.has_online_work and not space.system.cyclic:
+            self._online_columns = math.ceil(2 * space.terms.horizon / space.grid.shortest)
 
     def add(self, donors: list[Donor]) -> None:
         for donor in donors:
-            stops = donor.codes.shape[1]
-            if stops not in self._niches:
-                self._niches[stops] = _Niche(*donor.codes.shape)
-            self._niches[stops].add(donor)
+            if donor.stops not in self._pools:
+                self._pools[donor.stops] = _Pool(*donor.codes.shape)
+            self._pools[donor.stops].add(donor)
 
     def gift_of(self, state: PlanState, appraisal: Appraisal, prices: Prices) -> list[Donor]:
         """The state's plan as a donor, if it is fit to be one."""
-        stops = self._stops(state, worked_at(state.codes))
-        if appraisal.breach or not len(stops):
+        aligned = self._align(state, state.codes)
+        if appraisal.breach or not aligned:
             return []
-        multipliers = prices.limits["multiplier"][np.append(stops, len(state.checkpoints) - 1)]
+        last = len(state.checkpoints) - 1
+        multipliers = prices.limits["multiplier"][np.append(aligned.sources, last)]
+        multipliers[:-1][aligned.sources == last] = 0.0
         hazard = -math.log(max(appraisal.lowest_reliability, 1e-300))
-        return [Donor(state.codes[:, stops], multipliers, (appraisal.cost, appraisal.time_lost, hazard))]
+        figures = appraisal.cost, appraisal.time_lost, hazard
+        return [Donor(aligned.stops, state.codes[:, aligned.sources], multipliers, figures)]
 
     def plans(self, state: PlanState, aim: Aim, floor_price: float) -> Codes | None:
-        """The state's codes, and then those of its niche's best donors for an aim, put on its own stops."""
-        stops = self._stops(state, worked_at(state.codes))
-        niche = self._niches.get(len(stops))
-        if niche is None or state.codes.size > RECOMBINATION.most_cells:
+        """The state's codes, and then those of its pool's best donors for an aim, put on its own stops."""
+        aligned = self._align(state, state.codes)
+        pool = self._pools.get(aligned.stops) if aligned else None
+        if not (aligned and pool) or state.codes.size > RECOMBINATION.most_cells:
             return None
-        best = niche.best(aim, floor_price, RECOMBINATION.donors)
+        best = pool.best(aim, floor_price, RECOMBINATION.donors)
         plans = np.zeros((1 + len(best), *state.codes.shape), dtype=np.int8)
-        plans[0], plans[1:, :, stops] = state.codes, niche.codes[best]
+        plans[0], plans[1:, :, aligned.checkpoints] = state.codes, pool.codes[best][:, :, aligned.columns]
         return plans
 
-    def multipliers(self, state: PlanState, worked: Flags, aim: Aim, floor_price: float) -> Floats | None:
-        """By checkpoint: what the floor was worth to the best donors that work at as many as `worked`."""
-        stops = self._stops(state, worked)
-        if not aim.floor or (niche := self._niches.get(len(stops))) is None:
+    def multipliers(
+        self, state: PlanState, codes: Codes, opened: Flags | bool, aim: Aim, floor_price: float
+    ) -> Floats | None:
+        """By checkpoint: what the floor was worth to the best donors with as many stops."""
+        aligned = self._align(state, codes, opened)
+        pool = self._pools.get(aligned.stops) if aligned else None
+        if not (aligned and pool and aim.floor):
             return None
-        multipliers, best = np.zeros(len(worked)), niche.best(aim, floor_price, RECOMBINATION.price_donors)
-        multipliers[np.append(stops, -1)] = niche.multipliers[best].mean(axis=0)
+        multipliers, best = np.zeros(codes.shape[1]), pool.best(aim, floor_price, RECOMBINATION.price_donors)
+        known = pool.multipliers[best].mean(axis=0)
+        multipliers[aligned.checkpoints], multipliers[-1] = known[aligned.columns], known[-1]
         return multipliers
 
-    def _stops(self, state: PlanState, worked: Flags) -> Ints:
+    def _align(self, state: PlanState, codes: Codes, opened: Flags | bool = False) -> _Alignment | None:
         """None where components have timings of their own, since a row then means nothing to another plan."""
-        if len(state.timings.sizes) > 1:
-            return np.empty(0, dtype=np.int64)
-        return np.flatnonzero(worked[:-1] | self._by_slot)
+        # A cyclic rule goes by the slot, not by the stop.
+        is_stop = np.asarray(self._space.stops_in(codes).any(axis=0)) | opened | self._space.system.cyclic
+        stops, last = np.flatnonzero(is_stop[:-1]), len(is_stop) - 1
+        width = math.ceil(self._online_columns / (len(stops) + 1))
+        if len(state.timings.sizes) > 1 or not len(stops) + width:
+            return None
+        sources, checkpoints, columns = [stops], [stops], [np.arange(len(stops))]
+        for number, (before, after) in enumerate(pairwise([-1, *stops, last] if width else [])):
+            between = np.arange(before + 1, after)
+            sources.append(np.append(between, last)[_resampled(width, len(between))])
+            checkpoints.append(between)
+            columns.append(len(stops) + number * width + _resampled(len(between), width))
+        return _Alignment(len(stops), *map(np.concatenate, (sources, checkpoints, columns)))

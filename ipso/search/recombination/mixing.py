@@ -10,7 +10,6 @@ import numpy as np
 
 from ipso.evaluation.equations.limits import FLOOR, holds
 from ipso.kernels.compiling import Floats, Ints, copy_row, inline_kernel, inner_kernel, kernel
-from ipso.kernels.references import by_reference
 from ipso.search.local.by_products import ByProducts, is_worth_keeping, keep_by_product
 from ipso.search.local.pricing import Appraisal
 from ipso.search.local.replanning import slack
@@ -32,6 +31,8 @@ class Mix(NamedTuple):
     # The figures of the present mix; and for those that are excesses, their multipliers.
     figures: Floats
     multipliers: Floats
+    # Scratch, by figure.
+    forces: Floats
 
 
 class Schedule(NamedTuple):
@@ -49,6 +50,7 @@ class Schedule(NamedTuple):
     swinging_rounds: float
     swing_cost: float
     swing_loss: float
+    swing_floor: float
     # The aim's floor and the scale of its excesses, which end before this figure.
     floor: float
     floor_scale: float
@@ -86,6 +88,12 @@ def _estimate(state: PlanState, mix: Mix, schedule: Schedule, effect: Floats) ->
     )
 
 
+@inline_kernel
+def _raised(schedule: Schedule, swing: float, index: int) -> float:
+    """What the swing adds to an excess."""
+    return swing * schedule.swing_floor if index < schedule.end_of_floor else 0.0
+
+
 @kernel
 def mix_variants(
     state: PlanState,
@@ -96,14 +104,15 @@ def mix_variants(
     rng: np.random.Generator,
 ) -> None:
     """Leave the best mix in the state's codes. `variants.figures` hold differences from the state's own."""
-    state, variants, by_products = by_reference(state), by_reference(variants), by_reference(by_products)
-    effects, figures, multipliers = variants.figures, mix.figures, mix.multipliers
+    effects, figures, multipliers, forces = variants.figures, mix.figures, mix.multipliers, mix.forces
     temperature, stiffness, best = schedule.temperature, schedule.stiffness, math.inf
     for turn in range(schedule.rounds):
         if state.halt[0]:
             break
         swing = math.sin(2 * math.pi * min(1.0, turn / schedule.swinging_rounds))
         by_cost, by_loss = swing * schedule.swing_cost, swing * schedule.swing_loss
+        for index in range(FIRST_EXCESS, len(figures)):
+            forces[index] = multipliers[index] + stiffness * _raised(schedule, swing, index)
         for block in range(len(mix.chosen)):
             least, taken = math.inf, mix.chosen[block]
             for index in range(len(figures)):
@@ -112,7 +121,7 @@ def mix_variants(
                 effect, pressure, worst = effects[block, variant], 0.0, -1.0
                 for index in range(FIRST_EXCESS, len(figures)):
                     over = figures[index] + effect[index]
-                    pressure += max(0.0, multipliers[index] + stiffness * over) ** 2
+                    pressure += max(0.0, forces[index] + stiffness * over) ** 2
                     worst = max(worst, over)
                 merit = effect[OBJECTIVE] + by_cost * effect[COST] + by_loss * effect[TIME_LOST]
                 merit += pressure / (2 * stiffness)
@@ -132,8 +141,7 @@ def mix_variants(
             for index in range(len(figures)):
                 figures[index] += effects[block, taken, index]
         for index in range(FIRST_EXCESS, len(figures)):
-            multipliers[index] = max(
-                0.0, multipliers[index] + schedule.damping * stiffness * (figures[index] + schedule.room)
-            )
+            over = figures[index] + _raised(schedule, swing, index) + schedule.room
+            multipliers[index] = max(0.0, multipliers[index] + schedule.damping * stiffness * over)
         temperature, stiffness = temperature * schedule.cooling, stiffness * schedule.stiffening
     _write(state, variants, mix.best)

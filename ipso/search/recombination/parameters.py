@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 
 class RecombinationParameters(NamedTuple):
-    # A niche keeps so many plans, if they fit the bytes, and lends the best of them for an aim.
-    niche_plans: int = 512
-    niche_bytes: int = 2_000_000
+    # With fewer, annealing does as well alone.
+    fewest_components: int = 7
+    # A pool keeps so many plans, if they fit the bytes, and lends the best of them for an aim.
+    pool_plans: int = 512
+    pool_bytes: int = 2_000_000
     donors: int = 128
     # How many of those the floor's first multipliers are the mean of.
     price_donors: int = 4
@@ -34,6 +36,8 @@ class RecombinationParameters(NamedTuple):
     swing: float = 0.15
     swinging_share: float = 0.7
     swinging_size: int = 100
+    # Under the reliability objective the floor swings too, by this share of the hazard that it allows.
+    floor_swing: float = 0.05
     # Figures that are summed are a little off, so a mix must beat the front by this share to be scored.
     margin: float = 3e-4
     # Where the search steers by approximate figures they are further off, and scoring is slow.

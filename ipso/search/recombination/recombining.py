@@ -52,14 +52,11 @@ def recombine(
     limits = np.union1d(_tightest(excesses, figures[:, :, FIRST_EXCESS:]), excesses[:checkpoints].argmax())
     columns = np.append(np.arange(FIRST_EXCESS), FIRST_EXCESS + limits)
     chosen, best = np.zeros((2, count), dtype=np.int64)
-    mix = Mix(
-        chosen, best, own[columns], np.append(np.zeros(FIRST_EXCESS), prices.limits["multiplier"][limits])
-    )
+    multipliers = np.append(np.zeros(FIRST_EXCESS), prices.limits["multiplier"][limits])
+    mix = Mix(chosen, best, own[columns], multipliers, np.empty_like(multipliers))
     rounds = round(RECOMBINATION.trials * effort / max(counts.sum(), sources.size / 2))
     end_of_floor = FIRST_EXCESS + int(limits.searchsorted(checkpoints))
-    schedule = _schedule(
-        max(rounds, RECOMBINATION.fewest_rounds), len(state.parts), prices, end_of_floor, rng
-    )
+    schedule = _schedule(max(rounds, RECOMBINATION.fewest_rounds), state, prices, end_of_floor, rng)
     effects = variants._replace(figures=figures.take(columns, axis=2))
     mix_variants(state, effects, mix, schedule, by_products, rng)
 
@@ -71,11 +68,12 @@ def _tightest(excesses: Floats, effects: Floats) -> Ints:
 
 
 def _schedule(
-    rounds: int, size: int, prices: Prices, end_of_floor: int, rng: np.random.Generator
+    rounds: int, state: PlanState, prices: Prices, end_of_floor: int, rng: np.random.Generator
 ) -> Schedule:
     (hottest, coldest), (softest, stiffest) = RECOMBINATION.temperatures, RECOMBINATION.stiffnesses
+    size, side = len(state.parts), (-1) ** int(rng.integers(2))
     bulk = np.clip(size / PRICING.components_in_a_bulk, 1.0, RECOMBINATION.most_bulk)
-    swing = RECOMBINATION.swing * min(1.0, size / RECOMBINATION.swinging_size) * (-1) ** int(rng.integers(2))
+    swing = RECOMBINATION.swing * min(1.0, size / RECOMBINATION.swinging_size) * side
     return Schedule(
         rounds,
         temperature=hottest / size,
@@ -87,6 +85,7 @@ def _schedule(
         swinging_rounds=RECOMBINATION.swinging_share * rounds,
         swing_cost=swing * prices.aim.cost_weight,
         swing_loss=-swing * prices.aim.loss_weight,
+        swing_floor=-side * RECOMBINATION.floor_swing * state.terms.maximise_reliability,
         floor=prices.aim.floor,
         floor_scale=prices.floor_scale,
         end_of_floor=end_of_floor,

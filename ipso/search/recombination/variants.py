@@ -16,7 +16,7 @@ from ipso.kernels.compiling import (
     kernel,
     view_kernel,
 )
-from ipso.kernels.references import by_reference
+from ipso.kernels.references import passed_by_reference
 from ipso.search.local.pricing import Appraisal, Prices, appraise, measure_excesses, try_row
 from ipso.search.local.state import PlanState, is_allowed
 from ipso.search.local.trial import Trial, begin_trial, commit
@@ -32,6 +32,7 @@ class Blocks(NamedTuple):
     components: Ints
 
 
+@passed_by_reference
 class Variants(NamedTuple):
     blocks: Blocks
     # By plan, component and checkpoint, the most promising first. The very first is the state's own.
@@ -89,8 +90,6 @@ def _adopt(
 @kernel
 def find_variants(state: PlanState, trial: Trial, prices: Prices, variants: Variants) -> None:
     """Fill each block's variants from the plans in turn, while there is room. The state ends as it began."""
-    state, trial, prices = by_reference(state), by_reference(trial), by_reference(prices)
-    variants = by_reference(variants)
     now = appraise(state, trial, prices)
     for block in range(len(variants.counts)):
         for plan in range(len(variants.plans)):

@@ -13,7 +13,6 @@ from ipso.search.local.layout import blank_state
 from ipso.search.local.pricing import new_prices
 from ipso.search.local.refinement import Assignment
 from ipso.search.local.replanning import new_tables
-from ipso.search.local.state import worked_at
 from ipso.search.local.trial import new_trial
 from ipso.search.staircase import Staircase
 from ipso.search.stops.parameters import STOP_MOVES, WALK
@@ -27,7 +26,7 @@ _UNBEATABLE = Staircase(np.zeros(1), np.zeros(1))
 def may_choose_stops(space: SearchSpace, timetable: Timetable) -> bool:
     """Whether all components share their slots, and may do any work in any of them."""
     return (
-        not (space.system.cyclic or space.terms.fleet_crews or np.ptp(space.since_work))
+        not (space.system.cyclic or np.ptp(space.since_work))
         and not (np.ptp(timetable.periods) or np.ptp(timetable.first_slots))
         and not (space.windows.turnaround_times == 0).any()
     )
@@ -45,7 +44,7 @@ def with_other_stops(
     if rng.random() < min(WALK.most_hard_chance, (WALK.hard_size / space.size) ** 2):
         manner, prices = WALK.hard, new_prices(state, assignment.aim)
     else:
-        manner, prices = WALK.soft, assignment.soft_prices(state, worked_at(codes), WALK.stiffness)
+        manner, prices = WALK.soft, assignment.soft_prices(state, codes, WALK.stiffness)
     if len(chances.periods) > 1:
         manner = manner._replace(respacing=WALK.respacing, nudging=WALK.nudging)
     last = Position(np.full(1, chances.own), places, codes, prices.limits["multiplier"].copy())

@@ -10,12 +10,12 @@ import numpy as np
 
 from ipso.evaluation.equations.stops import load_work
 from ipso.kernels.compiling import Flags, Ints, Records, inner_kernel, kernel
-from ipso.kernels.references import by_reference
+from ipso.kernels.references import passed_by_reference
 from ipso.search.local.by_products import ByProducts
 from ipso.search.local.pricing import Appraisal, Prices, appraise
 from ipso.search.local.replanning import Jitter, Tables, replan, slack
 from ipso.search.local.state import PlanState
-from ipso.search.local.sweeping import adapt_multipliers
+from ipso.search.local.sweeping import adapt_multipliers, draw_next
 from ipso.search.local.trial import Trial
 from ipso.search.stops.moves import count_stops, space_stops, vary_stops
 from ipso.search.stops.parameters import Manner, StopMoveParameters
@@ -24,6 +24,7 @@ from ipso.search.stops.positions import Chances, Position, arrange, record, take
 _SAME_MERIT = 1e-9
 
 
+@passed_by_reference
 class Walk(NamedTuple):
     chances: Chances
     odds: StopMoveParameters
@@ -97,14 +98,13 @@ def _replan_all(
     rng: np.random.Generator,
 ) -> tuple[Appraisal, int]:
     """One sweep, given up once its gains say that it will end above `bar`. Also counts its rows."""
-    order, size, first = walk.order, len(walk.order), now.merit
+    size, first = len(walk.order), now.merit
     for done in range(size):
         pace = (first - now.merit) / max(done, 1) * (1 + walk.manner.optimism / math.sqrt(done + 1))
         if state.halt[0] or (done > walk.manner.optimism and now.merit - pace * (size - done) > bar):
             return now, done
-        drawn = done + int(rng.random() * (size - done))
-        order[done], order[drawn] = order[drawn], order[done]
-        now = replan(state, trial, prices, tables, muted, order[done], now, Jitter(0.0, 0.0), rng)
+        component = draw_next(walk.order, done, rng)
+        now = replan(state, trial, prices, tables, muted, component, now, Jitter(0.0, 0.0), rng)
     return now, size
 
 
@@ -144,8 +144,6 @@ def walk_stops(
     rng: np.random.Generator,
 ) -> None:
     """Anneal from `walk.last`, and leave in `walk.best` the best plan met that has other stops."""
-    state, trial, prices = by_reference(state), by_reference(trial), by_reference(prices)
-    tables, muted, walk = by_reference(tables), by_reference(muted), by_reference(walk)
     merit, least, start = math.inf, math.inf, _signature(walk.last.places)
     moves, work, idle_moves = -walk.manner.warming - 1, 0, 0
     while (moves <= 0 or work < walk.manner.work) and idle_moves < walk.patience and not state.halt[0]:

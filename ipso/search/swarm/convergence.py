@@ -15,14 +15,14 @@ class Convergence:
     That gap grows with the length of the run, so a trickle of small gains cannot keep a search going.
     """
 
-    def __init__(self, components: int, *, is_approximated: bool = False) -> None:
+    def __init__(self, components: int, *, is_hurried: bool = False) -> None:
         steady = round(CONVERGENCE.patience_scale / math.sqrt(components))
         steady = min(CONVERGENCE.most_patience, max(CONVERGENCE.least_patience, steady))
         self._patience = CONVERGENCE.annealed_patience if components <= ANNEALING.most_components else steady
         self._tolerance = CONVERGENCE.tolerance
-        if is_approximated:
-            self._patience = min(self._patience, CONVERGENCE.approximated_patience)
-            self._tolerance = CONVERGENCE.approximated_tolerance
+        if is_hurried:
+            self._patience = min(self._patience, CONVERGENCE.hurried_patience)
+            self._tolerance = CONVERGENCE.hurried_tolerance
         self._fronts: deque[Staircase] = deque(maxlen=self._patience + 1)
         self._iterations = 0
 

@@ -12,11 +12,11 @@ from ipso.model.options import SWARM_SIZES
 from ipso.search.encoding import Candidate, SearchSpace
 from ipso.search.enumeration import enumerate_all, is_tiny
 from ipso.search.fleet.parameters import FLEET
-from ipso.search.local.parameters import ANNEALING, PRICING
+from ipso.search.local.parameters import PRICING
 from ipso.search.local.pricing import Aim
 from ipso.search.local.refinement import Assignment
 from ipso.search.local.repair import repair
-from ipso.search.recipe import Recipe
+from ipso.search.recipe import Recipe, has_dear_stops, is_annealed
 from ipso.search.recombination.donors import Donor, Donors, may_recombine
 from ipso.search.run import Run
 from ipso.search.staircase import Staircase
@@ -43,7 +43,8 @@ def search(run: Run, starts: list[Candidate], recipe: Recipe = Recipe()) -> None
         return
     if recipe.repair and not run.space.terms.fleet_crews:
         _offer_repaired(run, [start for start in starts if start.violation])
-    watch = partial(Convergence, len(run.space.system.components), is_approximated=run.space.is_approximated)
+    is_hurried = run.space.is_approximated and not run.options.time_limit
+    watch = partial(Convergence, len(run.space.system.components), is_hurried=is_hurried)
     convergence, limit = watch(), run.options.time_limit or math.inf
     for _ in run.iterations(None if run.options.time_limit else _most_iterations(run.space)):
         swarm.iterate()
@@ -89,13 +90,13 @@ class Swarm:
         )
         self.starts = starts
         self.particles: dict[int, Particle] = {}
-        self.apart, self.annealed = False, self.space.size <= ANNEALING.most_components
-        self.niches = Niches()
+        self.apart, self.annealed = False, is_annealed(self.space.system)
+        self.niches = Niches(self.space, run.archive)
         self.donors = Donors(self.space) if recipe.recombination and may_recombine(self.space) else None
         # With online work a walk must lay out every slot, and on a small system annealing then does as well.
         self.walks = (
             recipe.stop_walks
-            and self.space.has_dear_stops
+            and has_dear_stops(self.space.system)
             and not (self.annealed and self.space.has_online_work)
         )
         self.seeks_total_cost = (
@@ -104,10 +105,8 @@ class Swarm:
 
     def iterate(self) -> None:
         run = self.run
-        progress = (
-            (run.iteration - 1) % SWARM.epoch / (SWARM.epoch - 1) if self.recipe.varying_coefficients else 0.5
-        )
-        pulls = self.ramp.at(progress)
+        progress = (run.iteration - 1) % SWARM.epoch / (SWARM.epoch - 1)
+        pulls = self.ramp.at(progress if self.recipe.varying_coefficients else 0.5)
         order = run.rng().permutation(self.size).tolist()
         for wave in range(0, self.size, SWARM.wave):
             indices = order[wave : wave + SWARM.wave]
@@ -181,11 +180,11 @@ class Swarm:
         flight = Flight(self.space, self.recipe, pulls, aim.floor, rng)
         floor_price = particle.floor_price if particle else PRICING.first_floor_price
         effort = self._effort(effort_counts_most, rng)
-        walk_periods, is_refined = None, False
+        walk_periods, fills = None, False
         if particle is None:
             landing = self._start(flight, index, aim)
         elif not effort_counts_most and self._may_fill() and rng.random() < SWARM.filling_chance:
-            (aim, member), is_refined = aim_at_step(space, archive, rng), True
+            (aim, member), fills = aim_at_step(space, archive, rng), True
             landing = flight.stay(member.timetable, particle.velocity)
         elif walk := self._walk(flight, particle, share, aim):
             landing, walk_periods = Landing(walk[0], particle.velocity), walk[1]
@@ -199,12 +198,15 @@ class Swarm:
             floor_price,
             landing.neighbourhood,
             self.donors,
-            is_refined,
         )
-        return Turn(flight, space, assignment, landing.velocity, walk_periods, self.run.halt)
+        return Turn(flight, space, assignment, landing.velocity, walk_periods, fills, self.run.halt)
 
     def _may_fill(self) -> bool:
         return bool(self.donors) and not self.apart and len(self.run.archive) > SWARM.filled_from
+
+    def _local_leader(self, share: float, rng: np.random.Generator) -> Candidate | None:
+        guide = member_at(self.run.archive, share)
+        return self.niches.leader(guide, rng) if guide else None
 
     def _leader(self, share: float, aim: Aim, rng: np.random.Generator) -> Candidate:
         archive = self.run.archive
@@ -219,11 +221,7 @@ class Swarm:
         rng = flight.rng
         if not (self.walks and rng.random() < SWARM.walk_chance):
             return None
-        local = (
-            self.niches.leader(aim, rng)
-            if self.recipe.niches and rng.random() > flight.pulls.inertia / 2
-            else None
-        )
+        local = self._local_leader(share, rng) if rng.random() > flight.pulls.inertia / 2 else None
         walk = flight.set_out(self._leader(share, aim, rng), local or particle.position)
         return walk if may_choose_stops(self.space, walk[0]) else None
 
@@ -239,17 +237,19 @@ class Swarm:
         if not self.recipe.movement:
             return Landing(particle.position.timetable, particle.velocity)
         rng = flight.rng
-        best = self._leader(share, aim, rng)
-        local = self.niches.leader(aim, rng) if self.recipe.niches else None
+        best, local = self._leader(share, aim, rng), self._local_leader(share, rng)
         leaders = [(local or best).timetable, best.timetable]
         if self.apart and rng.random() < SWARM.own_periods_chance:
             return flight.apart(particle, leaders)
         if rng.random() < SWARM.relaunch_chance * flight.pulls.inertia:
             return flight.launch(rng.random(), best.timetable)
+        if local and rng.random() < SWARM.local_stops_chance:
+            return flight.stay(local.timetable, particle.velocity)
         return flight.together(particle, leaders)
 
     def _absorb(self, index: int, found: Yield) -> None:
         self.run.evaluations += found.trials + len(found.by_products) + 1
         self.run.offer([found.particle.position, *found.by_products])
-        self.niches.offer(found.particle.position)
+        if self.recipe.niches:
+            self.niches.offer(found.particle.position)
         self.particles[index] = found.particle

@@ -1,39 +1,81 @@
-"""The best plans for each number of slots and stops. Each such niche is a landscape of its own."""
+"""The sets of stops that have been tried, and how near each has come to each part of the front.
+
+A set that nearly reaches the front in one part often passes it in the next, or after a small change.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ipso.kernels.compiling import Floats, Ints
-from ipso.search.archive import Archive
-from ipso.search.encoding import Candidate
-from ipso.search.local.pricing import Aim
-from ipso.search.swarm.aims import best_for
-from ipso.search.swarm.parameters import SWARM
+from ipso.search.archive import Archive, shortfalls
+from ipso.search.encoding import Candidate, SearchSpace
+from ipso.search.staircase import Staircase
+from ipso.search.swarm.parameters import NICHES
+
+
+@dataclass
+class _Niche:
+    """One set of stops in one part of the front."""
+
+    best: Candidate
+    tries: int = 0
+
+
+class _Table(NamedTuple):
+    """The niches side by side."""
+
+    sets: Ints
+    parts: Ints
+    tries: Ints
+    # How far each best is behind the front, in units of what is usual.
+    lags: Floats
+
+
+def _part(candidate: Candidate) -> int:
+    """Cost rises along a front as loss falls, so their ratio tells its parts apart."""
+    cost, loss = np.log(np.maximum((candidate.cost, candidate.loss), 1e-300))
+    return round(float(cost - loss) / NICHES.width)
 
 
 class Niches:
-    def __init__(self) -> None:
-        self._fronts: dict[tuple[int, int], Archive] = {}
-        # Every niche's members side by side, to rank the niches in one step.
-        self._table: tuple[Floats, Floats, Ints] | None = None
+    def __init__(self, space: SearchSpace, front: Archive) -> None:
+        self._space, self._front = space, front
+        self._niches: dict[tuple[int, int], _Niche] = {}
+        self._table: _Table | None = None
 
     def offer(self, candidate: Candidate) -> None:
-        key = (int(candidate.timetable.slots.max()), candidate.figures.stops)
-        if not candidate.violation and self._fronts.setdefault(key, Archive(SWARM.niche_plans)).offer(
-            candidate
-        ):
-            self._table = None
+        timetable = candidate.timetable
+        slots = np.flatnonzero(self._space.stops_in(timetable.codes).any(axis=0))
+        stops = hash(tuple((timetable.first_slots[0] + timetable.periods[0] * slots).tolist()))
+        niche = self._niches.setdefault((stops, _part(candidate)), _Niche(candidate))
+        niche.best = min(niche.best, candidate, key=lambda each: (each.violation, each.cost * each.loss))
+        niche.tries, self._table = niche.tries + 1, None
 
-    def leader(self, aim: Aim, rng: np.random.Generator) -> Candidate | None:
-        """The best for an aim in one niche. The better a niche serves the aim, the likelier it is."""
-        fronts = list(self._fronts.values())
-        if not fronts:
+    def leader(self, guide: Candidate, rng: np.random.Generator) -> Candidate | None:
+        """A plan whose stops have done well near this member of the front, and been little tried there."""
+        if not self._niches:
             return None
-        if self._table is None:
-            costs, losses = np.hstack([front.staircase for front in fronts])
-            self._table = costs, losses, np.cumsum([0, *map(len, fronts[:-1])])
-        costs, losses, starts = self._table
-        values = aim.cost_weight * costs + aim.loss_weight * losses
-        if not aim.loss_weight:
-            values *= np.maximum(1.0, losses / max(1 - aim.floor, 1e-12))
-        ranking = np.minimum.reduceat(values, starts).argsort(kind="stable")
-        return best_for(fronts[ranking[(rng.geometric(SWARM.best_niche_chance) - 1) % len(fronts)]], aim)
+        sets, parts, tries, lags = self._table = self._table or self._tabulate()
+        distances = abs(parts - _part(guide))
+        fatigue = NICHES.tiring * np.log1p(np.bincount(sets, tries * (distances <= 1)))
+        doubts = lags + distances / NICHES.reach + (fatigue - rng.gumbel(size=len(fatigue)))[sets]
+        return list(self._niches.values())[doubts.argmin()].best if doubts.min() < np.inf else None
+
+    def _tabulate(self) -> _Table:
+        plans = [niche.best for niche in self._niches.values()]
+        costs, losses, violations = np.array([(each.cost, each.loss, each.violation) for each in plans]).T
+        lags = -shortfalls(self._front.staircase, Staircase(costs, losses))
+        lags[violations > 0] = np.inf
+        if len(plans) > self._front.capacity:
+            keys = list(self._niches)
+            kept = lags.argsort(kind="stable")[: len(keys) // 2]
+            self._niches = {keys[place]: self._niches[keys[place]] for place in kept}
+            return self._tabulate()
+        usual = np.median(lags[violations == 0]) if not violations.all() else 1.0
+        stops, parts = np.array(list(self._niches)).T
+        tries = np.array([niche.tries for niche in self._niches.values()])
+        return _Table(
+            np.unique(stops, return_inverse=True)[1], parts, tries, NICHES.greed * lags / max(usual, 1e-4)
+        )

@@ -37,7 +37,9 @@ class SwarmParameters(NamedTuple):
     effort_growth: float = 0.05
     effort_spread: float = 0.4
     # Times the inertia, so that fresh starts grow rarer through an epoch.
-    relaunch_chance: float = 0.18
+    relaunch_chance: float = 0.25
+    # The chance that a particle takes its local leader's plan as it is, to try those stops for its own aim.
+    local_stops_chance: float = 0.25
     # The chance that a particle walks to other stops in place of flying.
     walk_chance: float = 0.25
     # The chance that it goes to fill a step in the front by recombining alone, once the front has so many
@@ -53,9 +55,17 @@ class SwarmParameters(NamedTuple):
     tie_break: float = 1e-7
     # Aims take the front to span at least this much of each objective's logarithm.
     least_front_span: float = 0.02
-    # The plans kept for each niche, and the chance of following the best niche and not a later one.
-    niche_plans: int = 16
-    best_niche_chance: float = 0.45
+
+
+class NicheParameters(NamedTuple):
+    # A part of the front spans this much of the logarithm of cost over loss.
+    width: float = 0.04
+    # A niche's chance of leading falls by a factor e for so many parts of distance,
+    reach: float = 3.0
+    # by this power of e if it is as far behind the front as is usual,
+    greed: float = 3.0
+    # and with this power of the times that its stops have been tried there.
+    tiring: float = 1.0
 
 
 class FlightParameters(NamedTuple):
@@ -108,9 +118,10 @@ class ConvergenceParameters(NamedTuple):
     patience_scale: float = 150.0
     least_patience: int = 4
     most_patience: int = 20
-    # Where the search steers by approximate figures, iterations are slow, and small gains are mostly luck.
-    approximated_tolerance: float = 0.004
-    approximated_patience: int = 7
+    # Where the search steers by approximate figures, iterations are slow. With no time limit to say how
+    # long the user will wait, it then settles for less.
+    hurried_tolerance: float = 0.004
+    hurried_patience: int = 7
 
 
 class ClassicParameters(NamedTuple):
@@ -127,6 +138,7 @@ class ClassicParameters(NamedTuple):
     components_per_task: int = 500
 
 
+NICHES = NicheParameters()
 SWARM = SwarmParameters()
 FLIGHT = FlightParameters()
 CONVERGENCE = ConvergenceParameters()

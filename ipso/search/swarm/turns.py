@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ipso.kernels.compiling import Flags, Floats
 from ipso.search.encoding import Candidate, SearchSpace
+from ipso.search.fleet.machines import with_the_fleets_stops
 from ipso.search.fleet.refinement import refinement_of
 from ipso.search.local.refinement import Assignment
 from ipso.search.recombination.donors import Donor
@@ -29,17 +30,23 @@ class Turn:
     velocity: Floats
     # If it first walks to other stops: the periods that it may take besides its own.
     walk_periods: Floats | None
+    # Whether its plan is so good already that it is only recombined, for the plans nearby.
+    fills: bool
     halt: Flags
 
     def take(self) -> Yield:
         flight, assignment, passed = self.flight, self.assignment, []
         if self.walk_periods is not None:
             # Refining begins with soft limits, and may lose a plan that only just keeps them.
-            passed = [with_other_stops(self.space, assignment, self.walk_periods, flight.rng, self.halt)]
+            walk = with_the_fleets_stops if self.space.terms.fleet_crews else with_other_stops
+            passed = [walk(self.space, assignment, self.walk_periods, flight.rng, self.halt)]
             landing = flight.stay(passed[0], self.velocity)
             assignment = assignment._replace(timetable=landing.timetable, neighbourhood=landing.neighbourhood)
         refinement = refinement_of(self.space, assignment, flight.rng, self.halt)
-        refinement.run(flight.recipe)
+        if self.fills:
+            refinement.fill()
+        else:
+            refinement.run(flight.recipe)
         passed += refinement.timetables_passed() if flight.recipe.by_products else []
         position, *by_products = map(flight.space.score, [refinement.timetable(), *passed])
         particle = Particle(position, self.velocity, refinement.floor_price, regret(position, assignment.aim))
