@@ -66,7 +66,7 @@ def test_the_readme_shows_what_the_station_gets_and_its_report_is_written(tmp_pa
     (command,) = (each.content for each in tokens(ROOT / "docs/report.md") if each.info == "sh")
     typed, *shown = excerpt.splitlines()
     assert command.startswith(typed.removeprefix("$ "))
-    result = run_ipso(*shlex.split(command)[1:], "--seed", 1, "--max-iterations", 3)
+    result = run_ipso(*shlex.split(command)[1:], "--seed", 1)
     assert result.code == 0 and "P-101A" in Path("station.html").read_text("utf-8")
 
     for line in shown:

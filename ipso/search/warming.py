@@ -6,13 +6,14 @@ from functools import cache, partial
 import numpy as np
 
 from ipso.evaluation.plant.cycles import explains, move_home
-from ipso.evaluation.scoring import Evaluator
 from ipso.model.options import SearchOptions, Settings
 from ipso.model.system import System
 from ipso.search.archive import Archive
 from ipso.search.encoding import SearchSpace
 from ipso.search.enumeration import is_tiny
+from ipso.search.fleet.rounds import is_too_long, new_rounds
 from ipso.search.infeasible.bounds import floor_is_out_of_reach
+from ipso.search.local.layout import lay_out
 from ipso.search.local.parameters import ANNEALING
 from ipso.search.local.pricing import Aim
 from ipso.search.local.refinement import Assignment, Refinement
@@ -27,7 +28,12 @@ from ipso.search.swarm import default
 
 _LOCK = threading.Lock()
 _JOB = {"cost": 1, "duration": 1}
-_PART = {"name": "part", "weibull": {"scale": 4, "shape": 2}, "replace": _JOB, "corrective": _JOB}
+_PART = {
+    "name": "part",
+    "weibull": {"scale": 4, "shape": 2},
+    "replace": _JOB | {"today": 2},
+    "corrective": _JOB,
+}
 _SMALL = {
     "horizon": 4,
     "min_reliability": 0.6,
@@ -97,7 +103,7 @@ def _exercise_search() -> None:
 
 @cache
 def _exercise_valuing() -> None:
-    Evaluator(System.from_dict(_SMALL | {"after_horizon": "continue"}))
+    SearchSpace(System.from_dict(_SMALL | {"after_horizon": "continue"}))
 
 
 @cache
@@ -111,9 +117,10 @@ def _exercise_plant(fleet: int | None) -> None:
     valve = _PART | {"name": "valve", "hidden": {"max_pfd": 0.5}}
     online = _PART | {"name": "spare", "replace": _JOB | {"stops": "component"}}
     blocks = [{"parallel": ["part", "spare"]}, *(each["name"] for each in _MANY)]
-    _search(components=[_PART, valve, online, *_MANY], structure={"series": blocks}, fleet=fleet)
+    space = _search(components=[_PART, valve, online, *_MANY], structure={"series": blocks}, fleet=fleet)
     if fleet:
         vary_stops(np.ones(1, dtype=np.bool_), STOP_MOVES, np.random.default_rng(0))
+        is_too_long(new_rounds(lay_out(space, space.empty(1.0), np.zeros(1, dtype=np.bool_))), 0)
 
 
 @cache
