@@ -35,7 +35,7 @@ class _Table(NamedTuple):
 
 def _part(candidate: Candidate) -> int:
     """Cost rises along a front as loss falls, so their ratio tells its parts apart."""
-    cost, loss = np.log(np.maximum((candidate.cost, candidate.loss), 1e-300))
+    cost, loss = np.log(np.clip((candidate.cost, candidate.loss), 1e-300, 1e300))
     return round(float(cost - loss) / NICHES.width)
 
 
