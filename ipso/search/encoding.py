@@ -18,6 +18,7 @@ from ipso.kernels.compiling import Codes, Flags, Floats, copy_row, kernel
 from ipso.model.plan import Plan
 from ipso.model.system import System
 from ipso.search.parameters import RUN
+from ipso.search.recipe import has_dear_stops
 
 # Rounds a tie down whatever the unit of time, where plain rounding would follow floating-point noise.
 _HALF = 0.5 - 1e-9
@@ -84,6 +85,7 @@ class SearchSpace:
         # By component and code: whether it needs a stop in a slot.
         self.stopping: Flags = (self.parts["stops"] < STOPS_COMPONENT) & (np.arange(CODE_COUNT) != NONE)
         self.has_online_work = not self.stopping[:, NONE + 1 :].all()
+        self.has_dear_stops = has_dear_stops(system)
         # Whether the local search steers by figures that are only near the evaluator's.
         self.is_approximated = self.terms.has_spares or bool(
             (self.parts["renews"] | self.parts["renews_when_found"]).any()

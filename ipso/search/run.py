@@ -50,6 +50,8 @@ class Run:
         self.near_misses = NearMisses()
         # What it takes to turn a first member of the front into a plan, and another just like it.
         self.first_plan_seconds = self.same_plan_seconds = 0.0
+        # The front's warnings pack the system again, which takes as long as it did at first.
+        self.packing_seconds = 0.0
         # Set aside from the time limit for what follows the search.
         self.reserved_seconds = 0.0
         self._started, self._on_progress, self._cancel = started, on_progress, cancel
@@ -140,6 +142,7 @@ class Run:
         """Time to set aside for turning the front into plans, which share more entries the more they are."""
         plans = min(len(self.archive), self.options.max_plans)
         return (
-            self.first_plan_seconds * math.sqrt(plans)
+            self.packing_seconds
+            + self.first_plan_seconds * math.sqrt(plans)
             + RUN.finishing_allowance * self.same_plan_seconds * plans
         )

@@ -36,6 +36,7 @@ def run_search(
     space = SearchSpace(system)
     seed = secrets.randbelow(2**31) if options.seed is None else options.seed
     with Run(space, options, seed, started, on_progress, cancel) as run:
+        run.packing_seconds = run.seconds
         if space.floor and options.time_limit:
             run.reserved_seconds = FLOOR_COST.time_share * options.time_limit
         today = space.evaluator.today()

@@ -16,7 +16,7 @@ from ipso.search.local.parameters import PRICING
 from ipso.search.local.pricing import Aim
 from ipso.search.local.refinement import Assignment
 from ipso.search.local.repair import repair
-from ipso.search.recipe import Recipe, has_dear_stops, is_annealed
+from ipso.search.recipe import Recipe, is_annealed
 from ipso.search.recombination.donors import Donor, Donors, may_recombine
 from ipso.search.run import Run
 from ipso.search.staircase import Staircase
@@ -96,7 +96,7 @@ class Swarm:
         # With online work a walk must lay out every slot, and on a small system annealing then does as well.
         self.walks = (
             recipe.stop_walks
-            and has_dear_stops(self.space.system)
+            and self.space.has_dear_stops
             and not (self.annealed and self.space.has_online_work)
         )
         self.seeks_total_cost = (

@@ -10,7 +10,7 @@ from ipso.kernels.compiling import Codes, Flags, Floats
 from ipso.search.encoding import Candidate, SearchSpace, transplant
 from ipso.search.local.layout import ANY_CHANGE, Neighbourhood
 from ipso.search.local.repair import shortened_to_fit
-from ipso.search.recipe import Recipe, has_dear_stops
+from ipso.search.recipe import Recipe
 from ipso.search.stops.moves import spaced_stops
 from ipso.search.swarm.coefficients import Coefficients
 from ipso.search.swarm.movement import (
@@ -173,9 +173,7 @@ class Flight:
             stops = np.isin(np.arange(len(stops)), space.windows.homes_in(timetable)[0, stops])
         if not space.system.cyclic:
             gather_into(timetable.codes, stops, space.stops_in(timetable.codes))
-        if has_dear_stops(space.system) and not (
-            space.system.cyclic or space.has_online_work or space.has_duties
-        ):
+        if space.has_dear_stops and not (space.system.cyclic or space.has_online_work or space.has_duties):
             usable = stops.copy()
             usable[self.rng.integers(len(stops), size=FLIGHT.spare_slots)] = True
         return Landing(space.conform(timetable), velocity, Neighbourhood(slots=usable, stops=stops))
