@@ -15,6 +15,7 @@ from ipso.model.plan import Rule
 from ipso.search.local.annealing import anneal
 from ipso.search.local.mending import mend
 from ipso.search.local.sweeping import sweep
+from ipso.search.warming import warm_up
 from tests import reference, synthetic
 
 MACHINE = synthetic.read_json("examples/machine-5.json")
@@ -64,6 +65,7 @@ def test_returned_plans_are_sound(seed, method):
         assert cheaper[0] < dearer[0]
         assert cheaper[1] < dearer[1]
     # A second signature would be compiled inside some caller's time limit.
+    warm_up()
     assert [len(kernel.signatures) for kernel in (sweep, mend, anneal, score)] == [1, 1, 1, 1]
 
 
