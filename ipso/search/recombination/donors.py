@@ -84,8 +84,7 @@ class Donors:
 
     def gift_of(self, state: PlanState, appraisal: Appraisal, prices: Prices) -> list[Donor]:
         """The state's plan as a donor, if it is fit to be one."""
-        aligned = self._align(state, state.codes)
-        if appraisal.breach or not aligned:
+        if appraisal.breach or not (aligned := self._align(state, state.codes)):
             return []
         last = len(state.checkpoints) - 1
         multipliers = prices.limits["multiplier"][np.append(aligned.sources, last)]
@@ -96,10 +95,9 @@ class Donors:
 
     def plans(self, state: PlanState, aim: Aim, floor_price: float) -> Codes | None:
         """The state's codes, and then those of its pool's best donors for an aim, put on its own stops."""
-        aligned = self._align(state, state.codes)
-        pool = self._pools.get(aligned.stops) if aligned else None
-        if not (aligned and pool) or state.codes.size > RECOMBINATION.most_cells:
+        if state.codes.size > RECOMBINATION.most_cells or not (found := self._pool_for(state, state.codes)):
             return None
+        pool, aligned = found
         best = pool.best(aim, floor_price, RECOMBINATION.donors)
         plans = np.zeros((1 + len(best), *state.codes.shape), dtype=np.int8)
         plans[0], plans[1:, :, aligned.checkpoints] = state.codes, pool.codes[best][:, :, aligned.columns]
@@ -109,14 +107,19 @@ class Donors:
         self, state: PlanState, codes: Codes, opened: Flags | bool, aim: Aim, floor_price: float
     ) -> Floats | None:
         """By checkpoint: what the floor was worth to the best donors with as many stops."""
-        aligned = self._align(state, codes, opened)
-        pool = self._pools.get(aligned.stops) if aligned else None
-        if not (aligned and pool and aim.floor):
+        if not aim.floor or not (found := self._pool_for(state, codes, opened)):
             return None
+        pool, aligned = found
         multipliers, best = np.zeros(codes.shape[1]), pool.best(aim, floor_price, RECOMBINATION.price_donors)
         known = pool.multipliers[best].mean(axis=0)
         multipliers[aligned.checkpoints], multipliers[-1] = known[aligned.columns], known[-1]
         return multipliers
+
+    def _pool_for(
+        self, state: PlanState, codes: Codes, opened: Flags | bool = False
+    ) -> tuple[_Pool, _Alignment] | None:
+        aligned = self._align(state, codes, opened)
+        return (self._pools[aligned.stops], aligned) if aligned and aligned.stops in self._pools else None
 
     def _align(self, state: PlanState, codes: Codes, opened: Flags | bool = False) -> _Alignment | None:
         """None where components have timings of their own, since a row then means nothing to another plan."""
