@@ -15,8 +15,7 @@ from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
 
 from ipso.kernels.cache import KernelCache
-from ipso.kernels.linking import Linker, this_machine
-from ipso.kernels.machine_code import ADDRESS_PREFIX, to_bitcode
+from ipso.kernels.machine_code import ADDRESS_PREFIX, load, to_bitcode, to_object
 from ipso.kernels.references import Reference
 from ipso.kernels.translating import Draft, Piece, Translator, in_haste
 
@@ -25,11 +24,8 @@ Role = Literal["outer", "inner", "inline"]
 Watcher = Callable[[int, int], None]
 
 _OPTIONS = {"nopython": True, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-_linker = Linker()
 _kernels: list["Kernel"] = []
 _watchers: list[Watcher] = []
-# The bodies that have been compiled, but not saved: that would mean waiting for their machine code.
-_fresh: list[tuple["Kernel", Types]] = []
 
 
 class Kernel(CPUDispatcher):  # type: ignore[misc]
@@ -49,6 +45,9 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
         """numba asks this for a call from another kernel."""
         parameters, arguments = self.fold_argument_types(tuple(map(_plain, arguments)), keywords)
         signature = typing.signature(self._body(tuple(arguments)).descriptor.restype, *arguments)
+        # Python may come to call it too, and that would be inside a time limit.
+        if self._may_come_from_python(arguments) and not self._has_entry(arguments):
+            self._compile_entry(arguments)
         name = self.py_func.__name__
         return typing.make_concrete_template(name, name, [signature]), parameters, arguments, {}
 
@@ -61,48 +60,33 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
         with global_compiler_lock:
             if not self._has_entry(arguments):
                 self._cache_misses[arguments] += 1
-                with in_haste(), _linker.on_two_cores():
+                with in_haste():
                     self._compile_entry(arguments)
-                    while _fresh:
-                        kernel, signature = _fresh.pop()
-                        kernel._finish(signature)
             return self.overloads[arguments].entry_point
 
     def _has_entry(self, arguments: Types) -> bool:
         """Whether Python can call it with these types, after a look in the cache."""
-        if arguments not in self.overloads and (found := self._load(("entry", arguments))):
+        if arguments not in self.overloads and (found := self._files.load(("entry", arguments))):
             self._open(*found)
         return arguments in self.overloads
 
     def _body(self, arguments: Types) -> Piece:
         if arguments not in self._bodies:
-            found = self._load(arguments)
+            found = self._files.load(arguments)
             body = self._bodies[arguments] = found[0] if found else self._compile_body(arguments)
             self.targetctx.insert_user_function(body.descriptor, body.descriptor, [body])
             if not found:
-                _fresh.append((self, arguments))
+                self._save(arguments, body)
         return self._bodies[arguments]
 
-    def _finish(self, arguments: Types) -> None:
-        self._save(arguments, self._bodies[arguments])
-        # Python may come to call it too, and that would be inside a time limit.
+    def _may_come_from_python(self, arguments: Types) -> bool:
         references = (each for each in arguments if isinstance(each, Reference))
-        is_callable = self._role == "outer" and all(each.comes_from_python for each in references)
-        if is_callable and not self._has_entry(arguments):
-            self._compile_entry(arguments)
-
-    def _load(self, signature: Hashable) -> tuple[Piece, Any] | None:
-        if not (found := self._files.load(signature)):
-            return None
-        piece, environment, objects = found
-        _linker.take(objects)
-        return piece, environment
+        return self._role == "outer" and all(each.comes_from_python for each in references)
 
     def _save(self, signature: Hashable, piece: Piece, environment: Any = None) -> None:
         """Each file holds all the machine code that it needs, so none depends on another."""
-        objects = _linker.objects(piece.needs)
-        if not any(ADDRESS_PREFIX.encode() in code for code in (piece.pasted, *objects.values())):
-            self._files.save(signature, (piece, environment, objects))
+        if not any(ADDRESS_PREFIX.encode() in code for code in (piece.pasted, *piece.objects.values())):
+            self._files.save(signature, (piece, environment))
 
     def _compile_body(self, arguments: Types) -> Piece:
         _report()
@@ -117,9 +101,8 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
         descriptor.mangled_name, descriptor.env_name = symbol, f"{symbol}_environment"
         descriptor.typemap = descriptor.calltypes = None
         if self._role == "inline":
-            return Piece(descriptor, to_bitcode(source, this_machine()), draft.needs)
-        _linker.order(symbol, source, this_machine())
-        return Piece(descriptor, b"", draft.needs | {symbol})
+            return Piece(descriptor, to_bitcode(source), draft.objects)
+        return Piece(descriptor, b"", draft.objects | {symbol: to_object(source)})
 
     def _compile_entry(self, arguments: Types) -> None:
         body, draft = self._body(arguments), Draft()
@@ -134,15 +117,15 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
             context.create_cpython_wrapper(draft, descriptor, environment, None, release_gil=True)
         symbol = descriptor.llvm_cpython_wrapper_name
         # An entry only calls into Python, so optimising it would gain nothing.
-        _linker.order(symbol, draft.source(symbol, descriptor.env_name), this_machine()._replace(level=0))
-        entry = Piece(descriptor, b"", draft.needs | {symbol})
+        code = to_object(draft.source(symbol, descriptor.env_name), is_optimised=False)
+        entry = Piece(descriptor, b"", draft.objects | {symbol: code})
         self._save(("entry", arguments), entry, environment)
         self._open(entry, environment)
 
     def _open(self, entry: Piece, environment: Any) -> None:
         descriptor, codegen, name = entry.descriptor, self.targetctx.codegen(), self.py_func.__name__
         rtsys.initialize(self.targetctx)
-        _linker.load(entry.needs)
+        load(entry.objects)
         codegen.set_env(descriptor.env_name, environment)
         address = codegen._engine.get_function_address(descriptor.llvm_cpython_wrapper_name)
         function = _dynfunc.make_function(descriptor.lookup_module(), name, name, address, environment, ())

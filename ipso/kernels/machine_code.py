@@ -1,26 +1,16 @@
-"""From one function's LLVM text to machine code.
+"""From one function's LLVM text to machine code."""
 
-This file also runs as a program, on another core, so it imports nothing but llvmlite.
-"""
-
-import pickle
-import sys
 from functools import cache
 from typing import Any, NamedTuple
 
 import llvmlite.binding as llvm
+from numba.core import config
+from numba.core.registry import cpu_target
 
 # How numba names an address that is good in this process alone. The name stays in any code that uses one.
 ADDRESS_PREFIX = "numba.dynamic.globals"
 
-
-class Target(NamedTuple):
-    """The processor, and how hard to optimise for it: the level runs from 0 to 3."""
-
-    machine: tuple[tuple[str, Any], ...]
-    level: int
-    vectorise_loops: bool
-    vectorise_lines: bool
+_loaded: set[str] = set()
 
 
 class Source(NamedTuple):
@@ -31,7 +21,7 @@ class Source(NamedTuple):
     exports: tuple[str, ...]
 
 
-def to_bitcode(source: Source, target: Target) -> bytes:
+def to_bitcode(source: Source) -> bytes:
     """The function, tidied once for all the callers that paste it in."""
     module, passes = _linked(source), llvm.create_new_module_pass_manager()
     passes.add_always_inliner_pass()
@@ -39,7 +29,7 @@ def to_bitcode(source: Source, target: Target) -> bytes:
     passes.add_instruction_combine_pass()
     passes.add_simplify_cfg_pass()
     passes.add_global_dead_code_eliminate_pass()
-    with module, passes, _pass_builder(target) as builder:
+    with module, passes, _pass_builder(0) as builder:
         passes.run(module, builder)
         # It may reach a caller by several ways.
         for value in _definitions(module):
@@ -47,16 +37,17 @@ def to_bitcode(source: Source, target: Target) -> bytes:
         return bytes(module.as_bitcode())
 
 
-def to_object(source: Source, target: Target) -> bytes:
+def to_object(source: Source, *, is_optimised: bool = True) -> bytes:
     """The function as an object file, which calls by name whatever is not pasted in."""
-    with _linked(source) as module, _pass_builder(target) as builder:
+    level = int(config.OPT) if is_optimised else 0
+    with _linked(source) as module, _pass_builder(level) as builder:
         for value in _definitions(module):
             if not value.name.startswith(ADDRESS_PREFIX):
                 value.linkage = "external" if value.name in source.exports else "internal"
         with builder.getModulePassManager() as passes:
             passes.add_refprune_pass()
             passes.run(module, builder)
-        return bytes(_machine(target).emit_object(module))
+        return bytes(_machine(level).emit_object(module))
 
 
 def _linked(source: Source) -> Any:
@@ -71,29 +62,25 @@ def _definitions(module: Any) -> list[Any]:
     return [value for value in (*module.functions, *module.global_variables) if not value.is_declaration]
 
 
-def _pass_builder(target: Target) -> Any:
-    tuning = llvm.create_pipeline_tuning_options(speed_level=target.level)
-    tuning.loop_vectorization, tuning.slp_vectorization = target.vectorise_loops, target.vectorise_lines
-    return llvm.create_pass_builder(_machine(target), tuning)
+def _pass_builder(level: int) -> Any:
+    tuning = llvm.create_pipeline_tuning_options(speed_level=level)
+    tuning.loop_vectorization = bool(config.LOOP_VECTORIZE)
+    tuning.slp_vectorization = bool(config.SLP_VECTORIZE)
+    return llvm.create_pass_builder(_machine(level), tuning)
 
 
 @cache
-def _machine(target: Target) -> Any:
-    processor = llvm.Target.from_triple(llvm.get_process_triple())
-    return processor.create_target_machine(opt=target.level, **dict(target.machine))
+def _machine(level: int) -> Any:
+    """This one, as numba would compile for it."""
+    options: dict[str, Any] = {}
+    cpu_target.target_context.codegen()._customize_tm_options(options)
+    return llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(opt=level, **options)
 
 
-def _serve() -> None:
-    """Say that it is ready, then answer each source with its object file. The end of the input ends it."""
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    answer = b""
-    while True:
-        pickle.dump(answer, sys.stdout.buffer)
-        sys.stdout.buffer.flush()
-        source, target = pickle.load(sys.stdin.buffer)
-        answer = to_object(Source(*source), Target(*target))
-
-
-if __name__ == "__main__":
-    _serve()
+def load(objects: dict[str, bytes]) -> None:
+    """Make these functions ready to run. All that they call must be among them."""
+    engine = cpu_target.target_context.codegen()._engine._ee
+    for symbol in objects.keys() - _loaded:
+        engine.add_object_file(llvm.ObjectFileRef.from_data(objects[symbol]))
+        _loaded.add(symbol)
+    engine.finalize_object()

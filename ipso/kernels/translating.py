@@ -21,8 +21,8 @@ class Piece(NamedTuple):
     descriptor: Any
     # Its bitcode, if it is pasted into its callers.
     pasted: bytes
-    # The object files that it needs in order to run.
-    needs: frozenset[str]
+    # All the object files that it needs in order to run, by the name of their function.
+    objects: dict[str, bytes]
 
 
 class Draft:
@@ -34,7 +34,7 @@ class Draft:
         self.codegen, self._reload_init = cpu_target.target_context.codegen(), set[Any]()
         self.module: Any = None
         self._pasted: dict[Any, bytes] = {}
-        self.needs = frozenset[str]()
+        self.objects: dict[str, bytes] = {}
 
     def create_ir_module(self, name: str) -> Any:
         return self.codegen._create_empty_module(name)
@@ -44,7 +44,7 @@ class Draft:
 
     def add_linking_library(self, callee: Any) -> None:
         if isinstance(callee, Piece):
-            self.needs |= callee.needs
+            self.objects |= callee.objects
             if callee.pasted:
                 self._pasted[callee.descriptor] = callee.pasted
         elif callee not in self._pasted:

@@ -1,7 +1,6 @@
 """What every method shares while it runs: the archive, random streams, threads, progress and stopping."""
 
 import math
-import os
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -11,6 +10,7 @@ from typing import Self, TypeVar
 
 import numpy as np
 
+from ipso.kernels.pace import usable_cores
 from ipso.model.front import StopReason
 from ipso.model.options import Progress, SearchOptions
 from ipso.search.archive import Archive
@@ -20,10 +20,6 @@ from ipso.search.parameters import RUN
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Run:

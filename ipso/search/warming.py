@@ -6,6 +6,7 @@ from functools import cache, partial
 import numpy as np
 
 from ipso.evaluation.plant.cycles import explains, move_home
+from ipso.kernels.sharing import take_steps
 from ipso.model.options import SearchOptions, Settings
 from ipso.model.system import System
 from ipso.search.archive import Archive
@@ -53,25 +54,22 @@ def warm_up(system: System | None = None) -> None:
 
     Given a system, it leaves out those that the system does not need.
     """
+    # Scoring and re-planning take longest, so they are at either end, one for each core.
+    needs = {
+        _exercise_scoring: True,
+        _exercise_valuing: not system or system.after_horizon == "continue",
+        _exercise_walk: not system or (has_dear_stops(system) and not system.cyclic),
+        _exercise_recombination: not system or is_recombined(system),
+        _exercise_search: True,
+        _exercise_cycles: not system or system.cyclic,
+        _exercise_plant: not system or system.fixes_dates or system.measure == "operational",
+        _exercise_fleet: not system or system.fleet,
+        _exercise_annealing: not system or is_annealed(system),
+        _exercise_replanning: True,
+    }
     with _LOCK:
-        _exercise_search()
-        if system is None or system.after_horizon == "continue":
-            _exercise_valuing()
-        if system is None or system.cyclic:
-            _exercise_cycles()
-        if system is None or system.fixes_dates or system.measure == "operational":
-            _exercise_plant(fleet=None)
-        if system is None or system.fleet:
-            _exercise_plant(fleet=2)
-        if system is None or is_annealed(system):
-            _exercise_annealing()
-        if system is None or (has_dear_stops(system) and not system.cyclic):
-            _exercise_walk()
-        if system is None or is_recombined(system):
-            _exercise_recombination()
-        if system is None or (
-            len(system.names) <= ENUMERATION.most_components and is_tiny(SearchSpace(system))
-        ):
+        take_steps([exercise for exercise, is_needed in needs.items() if is_needed])
+        if not system or (len(system.names) <= ENUMERATION.most_components and is_tiny(SearchSpace(system))):
             _exercise_enumeration()
 
 
@@ -90,15 +88,25 @@ def _refinement() -> Refinement:
 
 
 @cache
-def _exercise_search() -> None:
-    space, rng = _search(), np.random.default_rng(0)
-    # A search comes to these only by chance.
+def _exercise_scoring() -> None:
+    space = SearchSpace(System.from_dict(_SMALL))
     space.adopt(space.evaluator.scored(space.empty(1.0)))
     space.evaluator.follow(space.empty(1.0))
     move_home(np.zeros((1, 1), dtype=np.int8), np.zeros((1, 1), dtype=np.int64))
     floor_is_out_of_reach(space)
-    spaced_stops(np.ones(1), 1.0, 2.0, 1, rng)
-    _refinement().repair()
+    spaced_stops(np.ones(1), 1.0, 2.0, 1, np.random.default_rng(0))
+
+
+@cache
+def _exercise_replanning() -> None:
+    refinement = _refinement()
+    refinement.polish(1)
+    refinement.repair()
+
+
+@cache
+def _exercise_search() -> None:
+    _search()
 
 
 @cache
@@ -112,15 +120,23 @@ def _exercise_cycles() -> None:
     explains(np.zeros(1, dtype=np.int8), np.zeros(1, dtype=np.int64), 0, 1, 1, 0)
 
 
-@cache
-def _exercise_plant(fleet: int | None) -> None:
+def _search_plant(fleet: int | None) -> SearchSpace:
     valve = _PART | {"name": "valve", "hidden": {"max_pfd": 0.5}}
     online = _PART | {"name": "spare", "replace": _JOB | {"stops": "component"}}
     blocks = [{"parallel": ["part", "spare"]}, *(each["name"] for each in _MANY)]
-    space = _search(components=[_PART, valve, online, *_MANY], structure={"series": blocks}, fleet=fleet)
-    if fleet:
-        vary_stops(np.ones(1, dtype=np.bool_), STOP_MOVES, np.random.default_rng(0))
-        is_too_long(new_rounds(lay_out(space, space.empty(1.0), np.zeros(1, dtype=np.bool_))), 0)
+    return _search(components=[_PART, valve, online, *_MANY], structure={"series": blocks}, fleet=fleet)
+
+
+@cache
+def _exercise_plant() -> None:
+    _search_plant(fleet=None)
+
+
+@cache
+def _exercise_fleet() -> None:
+    space = _search_plant(fleet=2)
+    vary_stops(np.ones(1, dtype=np.bool_), STOP_MOVES, np.random.default_rng(0))
+    is_too_long(new_rounds(lay_out(space, space.empty(1.0), np.zeros(1, dtype=np.bool_))), 0)
 
 
 @cache

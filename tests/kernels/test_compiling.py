@@ -11,12 +11,14 @@ from contextlib import suppress
 
 import pytest
 
+from ipso.kernels.pace import usable_cores
 from tests.serving import clean_environment
 from tests.synthetic import ROOT
 
 pytestmark = pytest.mark.slow
 
 KERNELS = """
+import contextlib, os
 import numpy as np
 from ipso.kernels.compiling import allocating_kernel, inline_kernel, inner_kernel, kernel
 
@@ -47,11 +49,21 @@ def ramp(count):
 @kernel
 def both(value):
     return step(value) + step(value + 1.0)
+
+def sum_a_ramp():
+    assert ramp(4) == 16
+
+def wait_for_any_child():
+    with contextlib.suppress(ChildProcessError):
+        os.wait()
+
+def take_both():
+    assert both(1.0) == 8
 """
 PRELUDE = """
 import gc, os, subprocess, sys
 import numpy as np
-from ipso.kernels import linking
+from ipso.kernels import sharing
 from ipso.kernels.dispatching import watching_compilation
 from priced.sums import *
 
@@ -80,24 +92,23 @@ def python(tmp_path):
     return run
 
 
-def test_the_second_process_shares_the_work_and_numba_is_left_as_it_was(python):
+@pytest.mark.skipif(usable_cores() < 2, reason="with one core there is no second process")
+def test_the_second_process_takes_the_last_step_and_numba_is_left_as_it_was(python):
     python("""
 import numba
-resolve, made_here, to_object = numba.types.BaseFunction.get_call_type, [], linking.to_object
-linking.to_object = lambda source, target: made_here.extend(source.exports) or to_object(source, target)
+resolve = numba.types.BaseFunction.get_call_type
 
-def let_it_work(*_):
-    for future in tuple(ipso.kernels.dispatching._linker._under_way.values()):
-        future.result()
-
-import ipso.kernels.dispatching
-with watching_compilation(let_it_work):
-    assert ramp(4) == 16
-assert not any("step" in name for name in made_here)
+sharing.take_steps([sum_a_ramp, wait_for_any_child, take_both])
+assert both.is_ready and not both.stats.cache_misses and ramp.stats.cache_misses
 assert not has_children() and gc.isenabled() and numba.types.BaseFunction.get_call_type is resolve
 with watching_compilation(lambda *_: sys.exit("this is not a kernel")):
     assert numba.njit(lambda count: sum([each for each in range(count)]))(4) == 6
 """)
+
+
+def test_no_process_is_started_when_all_is_compiled(python):
+    python("sum_a_ramp()")
+    python("subprocess.Popen = None\nsharing.take_steps([sum_a_ramp])")
 
 
 @pytest.mark.parametrize(
@@ -105,23 +116,23 @@ with watching_compilation(lambda *_: sys.exit("this is not a kernel")):
     [
         "sys.executable = '/nowhere/python'",
         "sys.frozen, subprocess.Popen = True, None",
-        "linking.machine_code.__file__ = 'missing.py'",
+        "sharing._PROGRAM = 'raise MemoryError'",
     ],
 )
 def test_it_compiles_alone_when_there_is_no_second_process(python, trouble):
-    python(f"{trouble}\nassert ramp(4) == 16 and not has_children()")
+    python(f"{trouble}\nsharing.take_steps([sum_a_ramp, take_both])\nassert not has_children()")
 
 
 def test_an_interruption_leaves_no_process_and_compiling_can_go_on(python):
     python("""
 def interrupt(ready, imported):
-    assert has_children()
     if step.is_ready:
+        assert has_children() == (sharing.usable_cores() > 1)
         raise KeyboardInterrupt
 
 try:
     with watching_compilation(interrupt):
-        ramp(4)
+        sharing.take_steps([sum_a_ramp])
 except KeyboardInterrupt:
     assert not has_children() and gc.isenabled()
 else:

@@ -10,10 +10,10 @@ from ipso.analysis.metrics import union
 from ipso.analysis.tuning.models import TuneOptions, TuningCancelledError, TuningProgress
 from ipso.errors import InfeasibleError
 from ipso.evaluation.scoring import Evaluator
+from ipso.kernels.pace import usable_cores
 from ipso.model.options import Settings
 from ipso.model.system import System
 from ipso.search.planning import plan
-from ipso.search.run import usable_cores
 
 _REPORT_INTERVAL = 0.1
 

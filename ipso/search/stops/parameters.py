@@ -2,7 +2,10 @@
 
 from typing import NamedTuple
 
+from ipso.kernels.references import passed_by_reference
 
+
+@passed_by_reference
 class StopMoveParameters(NamedTuple):
     """How one set of stops leads to the next."""
 

@@ -10,6 +10,7 @@ from ipso.evaluation.checkpoints import set_terms
 from ipso.evaluation.equations.stops import is_in_stop, load_work
 from ipso.evaluation.equations.wear import NONE, STOPS_COMPONENT
 from ipso.kernels.compiling import Codes, Flags, Floats, Ints, Records, inner_kernel, kernel, record_type
+from ipso.kernels.references import passed_by_reference
 from ipso.search.local.pricing import Prices
 from ipso.search.local.state import PlanState, copy_codes, is_allowed
 from ipso.search.stops.moves import count_stops
@@ -19,6 +20,7 @@ NEITHER = -1
 PLACE = record_type(("time", "f8"), ("slot", "i8"), ("turnaround", "i8"), ("is_stop", "?"))
 
 
+@passed_by_reference
 class Chances(NamedTuple):
     """The timings that a plan may take, by rising period, and its chances of work in each."""
 
