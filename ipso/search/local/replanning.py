@@ -14,7 +14,6 @@ from ipso.evaluation.equations.duties import (
     strains,
 )
 from ipso.evaluation.equations.outlook import (
-    OUTLOOK_SIZE,
     Outlook,
     after_job,
     load_outlook,
@@ -30,36 +29,16 @@ from ipso.evaluation.equations.wear import (
     leaf_reliability,
     reliability,
 )
-from ipso.kernels.compiling import Record, Records, copy_row, inline_kernel, inner_kernel, record_type
+from ipso.kernels.compiling import Record, Records, copy_row, inline_kernel, inner_kernel
 from ipso.kernels.references import passed_by_reference
 from ipso.search.local.by_products import ByProducts, keep_by_product
 from ipso.search.local.job_prices import JobPrices, floor_price, new_job_prices, price_jobs
+from ipso.search.local.labels import LABEL, Standing, drop_least_promising, drop_outdone, is_outdone
 from ipso.search.local.moves import rule_move, rule_moves
 from ipso.search.local.parameters import PRICING
 from ipso.search.local.pricing import Appraisal, Prices, try_row
 from ipso.search.local.state import PlanState, pieces_for, slots_of, suits_timing, worth_of_wear
 from ipso.search.local.trial import Trial, begin_trial, commit
-
-
-class Standing(NamedTuple):
-    """What the ways of reaching a slot are compared by."""
-
-    price: float
-    reliability: float
-    proneness: float
-    level: float
-    # The sum of its duties' strains.
-    urgency: float
-
-
-# One way of reaching a slot: how it stands, the outlook that it leaves, and the step that led to it.
-_LABEL = record_type(
-    *((name, "f8") for name in (*Standing._fields, "rank")),
-    ("outlook", "f8", OUTLOOK_SIZE),
-    ("last_jobs", "i8", len(LastJobs._fields)),
-    ("parent", "i4"),
-    ("code", "i4"),
-)
 
 
 @passed_by_reference
@@ -85,7 +64,7 @@ def slack(temperature: float, rng: np.random.Generator) -> float:
 
 def new_tables(state: PlanState) -> Tables:
     most = PRICING.labels_with_duties if state.parts["duties"].any() else PRICING.labels
-    labels = np.empty((state.timings.slots.shape[1] + 1, most + 1), dtype=_LABEL)
+    labels = np.empty((state.timings.slots.shape[1] + 1, most + 1), dtype=LABEL)
     return Tables(new_job_prices(state), labels)
 
 
@@ -138,54 +117,6 @@ def _run_through(
 
 
 @inline_kernel
-def _outdoes(one: Record | Standing, other: Record | Standing) -> bool:
-    # With no short cuts there is one branch to predict, not four.
-    fitter = (one.reliability >= other.reliability) & (one.proneness <= other.proneness)
-    return bool(
-        (one.price <= other.price) & fitter & (one.level >= other.level) & (one.urgency <= other.urgency)
-    )
-
-
-@inline_kernel
-def _is_outdone(labels: Records, count: int, standing: Standing) -> bool:
-    outdone = False
-    for index in range(count):
-        outdone |= _outdoes(labels[index], standing)
-    return outdone
-
-
-@inline_kernel
-def _drop_outdone(labels: Records, count: int, standing: Standing) -> int:
-    """Returns how many labels are left."""
-    kept = 0
-    for index in range(count):
-        if not _outdoes(standing, labels[index]):
-            if kept != index:
-                labels[kept] = labels[index]
-            kept += 1
-    return kept
-
-
-@inline_kernel
-def _trim(labels: Records, kept: int, most: int) -> int:
-    """Drop the least promising label if there is one too many, and return how many are left."""
-    if kept <= most:
-        return kept
-    # The renewed label stays, and so does the one that can wait longest: they are dear now and pay later.
-    worst, worst_rank, least_urgency = 0, -math.inf, math.inf
-    for index in range(kept if labels[0].urgency else 0):
-        if labels[index].code != REPLACE:
-            least_urgency = min(least_urgency, labels[index].urgency)
-    for index in range(kept):
-        if labels[index].urgency == least_urgency:
-            least_urgency = math.inf
-        elif labels[index].code != REPLACE and labels[index].rank > worst_rank:
-            worst, worst_rank = index, labels[index].rank
-    labels[worst] = labels[most]
-    return most
-
-
-@inline_kernel
 def _store(label: Record, outlook: Outlook, jobs: LastJobs) -> None:
     store_outlook(label.outlook, outlook)
     store_last_jobs(label.last_jobs, jobs)
@@ -227,7 +158,8 @@ def _plan_timing(
     duty_price = prices.aim.cost_weight * _cheapest_job(part)
     labels[0, 0].price, count, cheapest = price, 1, 0
     for slot in range(len(slots)):
-        at, until = slots[slot], slots[slot + 1] if slot + 1 < len(slots) else len(state.checkpoints) - 1
+        goes_on = slot + 1 < len(slots)
+        at, until = slots[slot], slots[slot + 1] if goes_on else len(state.checkpoints) - 1
         lightest = NONE + 1 if slot == 0 and state.timings.needs_work_now[timing] else NONE
         following, admitted = labels[slot + 1], 0
         for code in range(lightest, CODE_COUNT):
@@ -246,18 +178,17 @@ def _plan_timing(
                     state, trial, prices, tables, part, timing, outlook, jobs, at + 1, until
                 )
                 standing = Standing(
-                    price + running, reliable, proneness(part, outlook), outlook.wear.level, urgency
+                    price + running, reliable, proneness(part, outlook), outlook.wear.elapsed, urgency
                 )
-                if standing.price >= bound or _is_outdone(following, admitted, standing):
+                if standing.price >= bound or is_outdone(following, admitted, standing):
                     continue
-                admitted = _drop_outdone(following, admitted, standing)
+                admitted = drop_outdone(following, admitted, standing)
                 label = following[admitted]
                 _store(label, outlook, jobs)
-                label.price, label.reliability, label.proneness, label.level, label.urgency = standing
-                # What the last stretch cost stands in for what the wear will go on costing.
-                label.rank = label.price + (running + duty_price * urgency if slot + 1 < len(slots) else 0.0)
-                label.parent, label.code = parent, code
-                admitted = _trim(following, admitted + 1, most)
+                label.price, label.reliability, label.proneness, label.elapsed, label.urgency = standing
+                label.outlay = label.price + (duty_price * urgency if goes_on else 0.0)
+                label.running, label.parent, label.code = running if goes_on else 0.0, parent, code
+                admitted = admitted + 1 if admitted < most else drop_least_promising(following, admitted + 1)
         if admitted == 0:
             return bound
         count, cheapest = admitted, 0
