@@ -67,12 +67,13 @@ def drop_outdone(labels: Records, count: int, standing: Standing) -> int:
 
 
 @inline_kernel
-def _measure_lags(labels: Records, count: int) -> None:
+def _measure_lags(labels: Records, count: int, slots_left: int) -> None:
     """Wear goes on costing until it is undone, which may be soon or late. So there are several views."""
     for index in range(count):
         labels[index].lag = math.inf
-    for stretches in PRICING.stretches_ahead:
-        least = math.inf
+    for ahead in PRICING.stretches_ahead:
+        # Wear grows, so the stretches that are left may well cost twice as much as the last.
+        stretches, least = min(ahead, 2.0 * slots_left), math.inf
         for index in range(count):
             least = min(least, labels[index].outlay + stretches * labels[index].running)
         for index in range(count):
@@ -81,9 +82,9 @@ def _measure_lags(labels: Records, count: int) -> None:
 
 
 @inline_kernel
-def drop_least_promising(labels: Records, count: int) -> int:
+def drop_least_promising(labels: Records, count: int, slots_left: int) -> int:
     """Returns how many labels are left."""
-    _measure_lags(labels, count)
+    _measure_lags(labels, count, slots_left)
     # The renewed label stays, and so does the one that can wait longest: they are dear now and pay later.
     worst, worst_lag, least_urgency = 0, -math.inf, math.inf
     for index in range(count if labels[0].urgency else 0):

@@ -48,7 +48,7 @@ class PricingParameters(NamedTuple):
     # What each checkpoint costs at which a mandatory job is overdue. A stop is overfilled sooner than that.
     late_penalty: float = 1e10
     # How many ways of reaching a slot the dynamic program carries on to the next; more where a job is due.
-    labels: int = 6
+    labels: int = 8
     labels_with_duties: int = 10
     # They are the best if wear were to go on costing as it does for so many more stretches.
     stretches_ahead: tuple[float, ...] = (0.5, 1.5, 4.0, 10.0)

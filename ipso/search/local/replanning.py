@@ -158,8 +158,8 @@ def _plan_timing(
     duty_price = prices.aim.cost_weight * _cheapest_job(part)
     labels[0, 0].price, count, cheapest = price, 1, 0
     for slot in range(len(slots)):
-        goes_on = slot + 1 < len(slots)
-        at, until = slots[slot], slots[slot + 1] if goes_on else len(state.checkpoints) - 1
+        slots_left = len(slots) - slot - 1
+        at, until = slots[slot], slots[slot + 1] if slots_left else len(state.checkpoints) - 1
         lightest = NONE + 1 if slot == 0 and state.timings.needs_work_now[timing] else NONE
         following, admitted = labels[slot + 1], 0
         for code in range(lightest, CODE_COUNT):
@@ -186,9 +186,13 @@ def _plan_timing(
                 label = following[admitted]
                 _store(label, outlook, jobs)
                 label.price, label.reliability, label.proneness, label.elapsed, label.urgency = standing
-                label.outlay = label.price + (duty_price * urgency if goes_on else 0.0)
-                label.running, label.parent, label.code = running if goes_on else 0.0, parent, code
-                admitted = admitted + 1 if admitted < most else drop_least_promising(following, admitted + 1)
+                label.outlay = label.price + (duty_price * urgency if slots_left else 0.0)
+                label.running, label.parent, label.code = running, parent, code
+                admitted = (
+                    admitted + 1
+                    if admitted < most
+                    else drop_least_promising(following, admitted + 1, slots_left)
+                )
         if admitted == 0:
             return bound
         count, cheapest = admitted, 0

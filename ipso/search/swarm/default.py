@@ -1,7 +1,6 @@
 """`ipso`, the default method: a swarm along the whole front, its particles refined where they land."""
 
 import math
-from functools import partial
 
 import numpy as np
 
@@ -43,16 +42,14 @@ def search(run: Run, starts: list[Candidate], recipe: Recipe = Recipe()) -> None
         return
     if recipe.repair and not run.space.terms.fleet_crews:
         _offer_repaired(run, [start for start in starts if start.violation])
-    is_hurried = run.space.is_approximated and not run.options.time_limit
-    watch = partial(Convergence, len(run.space.system.components), is_hurried=is_hurried)
-    convergence, limit = watch(), run.options.time_limit or math.inf
+    convergence, limit = Convergence(run), run.options.time_limit or math.inf
     for _ in run.iterations(None if run.options.time_limit else _most_iterations(run.space)):
         swarm.iterate()
         settled = convergence.has_settled(swarm.standing())
         if run.space.per_component and not swarm.apart:
             if settled or run.seconds > limit * SWARM.common_period_share:
                 swarm.part_ways()
-                convergence = watch()
+                convergence = Convergence(run)
         elif settled:
             run.stop("converged")
 

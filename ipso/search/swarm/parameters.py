@@ -115,12 +115,13 @@ class ConvergenceParameters(NamedTuple):
     # Iterations in a span. Annealed particles achieve more in one. Otherwise it is this over the root of the
     # size, within a range: a large system's front improves more steadily.
     annealed_patience: int = 10
-    patience_scale: float = 150.0
+    patience_scale: float = 130.0
     least_patience: int = 4
     most_patience: int = 20
-    # Where the search steers by approximate figures, iterations are slow. With no time limit to say how
-    # long the user will wait, it then settles for less.
-    hurried_tolerance: float = 0.004
+    # With no time limit to say how long the user will wait, the search settles for less in two cases. A front
+    # that is thinned loses about this much anyway. And where it steers by approximate figures, iterations are
+    # slow, so its span is short too.
+    coarse_tolerance: float = 0.004
     hurried_patience: int = 7
 
 
