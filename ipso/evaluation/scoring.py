@@ -36,13 +36,9 @@ _MOST_STEPS_TODAY = 200_000_000
 _MOST_SYSTEM_DOWN, _MOST_SPARE_DOWN, _MOST_SPARE_PEAK = 0.3, 0.15, 0.2
 
 
-class _Entry(NamedTuple):
-    component: int
-    period: float
-    first_slot: float
-    codes: bytes
-    turnaround_codes: bytes
-    pfd: float
+# A component, its period, first slot and number of slots, its codes in turnarounds and then in slots, and its
+# chance of being failed. A large front has millions, so this is a plain tuple.
+_Entry = tuple[int, float, float, int, bytes, float]
 
 
 class Walk(NamedTuple):
@@ -177,29 +173,14 @@ class Evaluator:
         if self.parts["hidden"].any():
             figures, _, course = self.follow(timetable)
             pfds = course.components["pfd"].tolist()
-        columns = (timetable.periods, timetable.first_slots, timetable.slots)
-        codes, width = timetable.codes.tobytes(), timetable.codes.shape[1]
-        in_turnarounds, turnarounds = (
-            timetable.turnaround_codes.tobytes(),
-            timetable.turnaround_codes.shape[1],
-        )
-        keys = (
-            _Entry(
-                index,
-                period,
-                first_slot,
-                codes[index * width : index * width + slots],
-                in_turnarounds[index * turnarounds : (index + 1) * turnarounds],
-                pfds[index],
-            )
-            for index, (period, first_slot, slots) in enumerate(
-                zip(*(each.tolist() for each in columns), strict=True)
-            )
-        )
+        timings = (each.tolist() for each in (timetable.periods, timetable.first_slots, timetable.slots))
+        codes = np.ascontiguousarray(np.hstack((timetable.turnaround_codes, timetable.codes)))
+        rows = codes.view(f"V{codes.shape[1]}").ravel().tolist()
+        keys: Iterable[_Entry] = zip(range(len(rows)), *timings, rows, pfds, strict=True)
         return ScoredPlan.model_construct(
             as_of=origin_of(self.system),
             start_day=start_day_of(self.system),
-            components=tuple(map(self._entry, keys)),
+            components=tuple([self._entries.get(key) or self._new_entry(key) for key in keys]),
             **self._reported(figures or self.figures(timetable)),
         )
 
@@ -261,25 +242,24 @@ class Evaluator:
             if reading.excess > 0
         }
 
-    def _entry(self, key: _Entry) -> ComponentPlan:
-        entry = self._entries.get(key)
-        if entry is None:
-            index, period, first_slot, codes, turnaround_codes, pfd = key
-            rule = None
-            if self.system.cyclic:
-                homes = self.windows.homes(Timing(period, first_slot, len(codes)))
-                rule = rule_behind(np.frombuffer(codes, dtype=np.int8).copy(), homes)
-            entry = ComponentPlan.model_construct(
-                name=self.names[index],
-                period=period,
-                first_slot=first_slot if self.system.history or first_slot != period else None,
-                activities=tuple(map(ACTIVITIES.__getitem__, codes)),
-                rule=rule,
-                turnaround_activities=tuple(map(ACTIVITIES.__getitem__, turnaround_codes)) or None,
-                pfd=pfd if self.present.past.components[index].hidden else None,
-            )
-            if len(self._entries) < _MOST_ENTRIES_KEPT:
-                self._entries[key] = entry
+    def _new_entry(self, key: _Entry) -> ComponentPlan:
+        (index, period, first_slot, slots, row, pfd), turnarounds = key, len(self.windows.turnaround_times)
+        codes, rule = row[turnarounds : turnarounds + slots], None
+        if self.system.cyclic:
+            homes = self.windows.homes(Timing(period, first_slot, slots))
+            rule = rule_behind(np.frombuffer(codes, dtype=np.int8).copy(), homes)
+        entry = ComponentPlan.model_construct(
+            name=self.names[index],
+            period=period,
+            first_slot=first_slot if self.system.history or first_slot != period else None,
+            activities=tuple(map(ACTIVITIES.__getitem__, codes)),
+            rule=rule,
+            turnaround_activities=tuple(map(ACTIVITIES.__getitem__, row[:turnarounds])) or None,
+            pfd=pfd if self.present.past.components[index].hidden else None,
+            ledger=None,
+        )
+        if len(self._entries) < _MOST_ENTRIES_KEPT:
+            self._entries[key] = entry
         return entry
 
 

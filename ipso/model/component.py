@@ -208,7 +208,12 @@ class Component(Model):
     @property
     def jobs(self) -> dict[Activity, Effort]:
         """The activities that are allowed, lightest first."""
-        return {activity: effort for activity in ACTIVITIES if (effort := self.effort(activity))}
+        efforts = {
+            Activity.SERVICE: self.service,
+            Activity.REPAIR: self.repair,
+            Activity.REPLACE: self.replace,
+        }
+        return {activity: effort for activity, effort in efforts.items() if effort}
 
     @model_validator(mode="before")
     @classmethod

@@ -17,6 +17,13 @@ class RunParameters(NamedTuple):
     remembered_bytes: int = 20_000_000
     # Finishing a front takes longer than its trial suggests, by about this factor.
     finishing_allowance: float = 1.5
+    # Halting the particles, and the warnings, take about as long as making so many first plans.
+    halting_in_plans: float = 4.0
+    # If it takes longer still, it ends at this multiple of the time limit, though not within so many seconds.
+    finishing_overrun: float = 1.02
+    least_finishing_seconds: float = 0.25
+    # Each plan passed takes time to score, so a particle that is halted hands in only so many.
+    by_products_when_halted: int = 4
 
 
 class EnumerationParameters(NamedTuple):

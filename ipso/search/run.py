@@ -46,8 +46,6 @@ class Run:
         self.near_misses = NearMisses()
         # What it takes to turn a first member of the front into a plan, and another just like it.
         self.first_plan_seconds = self.same_plan_seconds = 0.0
-        # The front's warnings pack the system again, which takes as long as it did at first.
-        self.packing_seconds = 0.0
         # Set aside from the time limit for what follows the search.
         self.reserved_seconds = 0.0
         self._started, self._on_progress, self._cancel = started, on_progress, cancel
@@ -69,7 +67,7 @@ class Run:
         """A run for a short further search, within this one's threads, time limit and cancel signal."""
         options = SearchOptions(threads=self.options.threads, time_limit=self.options.time_limit)
         sequel = Run(self.space, options, self.seed, self._started, None, self._cancel)
-        sequel.reserved_seconds = self._finishing_seconds()
+        sequel.first_plan_seconds = self.first_plan_seconds
         return sequel
 
     def rng(self, *stream: int) -> np.random.Generator:
@@ -137,8 +135,5 @@ class Run:
     def _finishing_seconds(self) -> float:
         """Time to set aside for turning the front into plans, which share more entries the more they are."""
         plans = min(len(self.archive), self.options.max_plans)
-        return (
-            self.packing_seconds
-            + self.first_plan_seconds * math.sqrt(plans)
-            + RUN.finishing_allowance * self.same_plan_seconds * plans
-        )
+        shared = RUN.finishing_allowance * self.same_plan_seconds * plans
+        return self.first_plan_seconds * (RUN.halting_in_plans + math.sqrt(plans)) + shared

@@ -25,10 +25,12 @@ def first_machines_part(space: SearchSpace, assignment: Assignment) -> Assignmen
     )
 
 
-def with_the_fleets_stops(
+def walk(
     space: SearchSpace, assignment: Assignment, other_periods: Floats, rng: np.random.Generator, halt: Flags
 ) -> Timetable:
-    """The first machine walks to other stops, and the rest copy its plan."""
+    """A plan with other stops. In a fleet the first machine walks to them, and the rest copy its plan."""
+    if not space.terms.fleet_crews:
+        return with_other_stops(space, assignment, other_periods, rng, halt)
     one = space.one_machine()
     walked = with_other_stops(one, first_machines_part(space, assignment), other_periods, rng, halt)
     return walked.rows(np.arange(space.size) % one.size)

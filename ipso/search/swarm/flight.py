@@ -130,14 +130,16 @@ class Flight:
         from_outsider = is_held and (grid.size == 1 or rng.random() < FLIGHT.outsider_chance)
         start = outsider if from_outsider else leader
         timetable = start.timetable
+        # Where any slot may hold work, all are laid out, so their number cannot change.
+        if space.has_online_work:
+            return timetable, np.empty(0)
         coarsest = min(
             grid.longest, space.terms.horizon / (FLIGHT.slots_per_stop * (start.figures.stops + 1))
         )
         if is_held and not from_outsider and grid.shortest <= coarsest:
             finer = grid.shortest * (coarsest / grid.shortest) ** rng.uniform(*FLIGHT.finer_power)
             return space.conform(transplant(timetable, space.empty(grid.snap(finer)))), np.empty(0)
-        # Where any slot may hold work, all are laid out, so their number cannot change.
-        if (is_held and timetable.periods[0] <= coarsest) or space.has_online_work:
+        if is_held and timetable.periods[0] <= coarsest:
             return timetable, np.empty(0)
         return timetable, self._periods_around(timetable.periods[0])
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from ipso.kernels.compiling import Flags, Floats
 from ipso.search.encoding import Candidate, SearchSpace
-from ipso.search.fleet.machines import with_the_fleets_stops
+from ipso.search.fleet.machines import walk
 from ipso.search.fleet.refinement import refinement_of
 from ipso.search.local.refinement import Assignment
+from ipso.search.parameters import RUN
 from ipso.search.recombination.donors import Donor
-from ipso.search.stops.choosing import with_other_stops
 from ipso.search.swarm.aims import regret
 from ipso.search.swarm.flight import Flight, Particle
 
@@ -38,7 +38,6 @@ class Turn:
         flight, assignment, passed = self.flight, self.assignment, []
         if self.walk_periods is not None:
             # Refining begins with soft limits, and may lose a plan that only just keeps them.
-            walk = with_the_fleets_stops if self.space.terms.fleet_crews else with_other_stops
             passed = [walk(self.space, assignment, self.walk_periods, flight.rng, self.halt)]
             landing = flight.stay(passed[0], self.velocity)
             assignment = assignment._replace(timetable=landing.timetable, neighbourhood=landing.neighbourhood)
@@ -48,6 +47,7 @@ class Turn:
         else:
             refinement.run(flight.recipe)
         passed += refinement.timetables_passed() if flight.recipe.by_products else []
+        passed = passed[: RUN.by_products_when_halted] if self.halt[0] else passed
         position, *by_products = map(flight.space.score, [refinement.timetable(), *passed])
         particle = Particle(position, self.velocity, refinement.floor_price, regret(position, assignment.aim))
         return Yield(particle, by_products, refinement.donors, refinement.trials)
