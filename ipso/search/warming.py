@@ -54,16 +54,16 @@ def warm_up(system: System | None = None) -> None:
 
     Given a system, it leaves out those that the system does not need.
     """
-    # Scoring and re-planning take longest, so they are at either end, one for each core.
+    # Two cores start at either end. The longest steps are there, so that the two meet among the shortest.
     needs = {
         _exercise_scoring: True,
-        _exercise_valuing: not system or system.after_horizon == "continue",
         _exercise_walk: not system or (has_dear_stops(system) and not system.cyclic),
         _exercise_recombination: not system or is_recombined(system),
         _exercise_search: True,
         _exercise_cycles: not system or system.cyclic,
         _exercise_plant: not system or system.fixes_dates or system.measure == "operational",
         _exercise_fleet: not system or system.fleet,
+        _exercise_valuing: not system or system.after_horizon == "continue",
         _exercise_annealing: not system or is_annealed(system),
         _exercise_replanning: True,
     }
@@ -90,11 +90,7 @@ def _refinement() -> Refinement:
 @cache
 def _exercise_scoring() -> None:
     space = SearchSpace(System.from_dict(_SMALL))
-    space.adopt(space.evaluator.scored(space.empty(1.0)))
-    space.evaluator.follow(space.empty(1.0))
-    move_home(np.zeros((1, 1), dtype=np.int8), np.zeros((1, 1), dtype=np.int64))
-    floor_is_out_of_reach(space)
-    spaced_stops(np.ones(1), 1.0, 2.0, 1, np.random.default_rng(0))
+    space.score(space.empty(1.0))
 
 
 @cache
@@ -106,7 +102,13 @@ def _exercise_replanning() -> None:
 
 @cache
 def _exercise_search() -> None:
-    _search()
+    space = _search()
+    # A search comes to these only by chance.
+    space.adopt(space.evaluator.scored(space.empty(1.0)))
+    space.evaluator.follow(space.empty(1.0))
+    move_home(np.zeros((1, 1), dtype=np.int8), np.zeros((1, 1), dtype=np.int64))
+    floor_is_out_of_reach(space)
+    spaced_stops(np.ones(1), 1.0, 2.0, 1, np.random.default_rng(0))
 
 
 @cache
