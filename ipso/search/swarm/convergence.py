@@ -3,6 +3,7 @@
 import math
 from collections import deque
 
+from ipso.model.options import DEFAULT_MAX_PLANS
 from ipso.search.archive import shortfall
 from ipso.search.local.parameters import ANNEALING
 from ipso.search.run import Run
@@ -22,8 +23,9 @@ class Convergence:
         steady = round(CONVERGENCE.patience_scale / math.sqrt(components))
         steady = min(CONVERGENCE.most_patience, max(CONVERGENCE.least_patience, steady))
         self._patience = CONVERGENCE.annealed_patience if components <= ANNEALING.most_components else steady
-        # A front with more plans than this gets the coarser tolerance.
-        self._most_plans = math.inf if run.options.time_limit else run.options.max_plans
+        # A front with more plans than this gets the coarser tolerance. Asking for few makes them no worse.
+        shown = max(run.options.max_plans, DEFAULT_MAX_PLANS)
+        self._most_plans = math.inf if run.options.time_limit else shown
         if run.space.is_approximated and not run.options.time_limit:
             self._patience, self._most_plans = min(self._patience, CONVERGENCE.hurried_patience), 0
         self._fronts: deque[Staircase] = deque(maxlen=self._patience + 1)
