@@ -201,19 +201,18 @@ class Component(Model):
     in_service: AsOf | None = None
     retired: Retired | None = None
 
+    @property
+    def _efforts_by_code(self) -> tuple[Effort | None, ...]:
+        return None, self.service, self.repair, self.replace
+
     def effort(self, activity: Activity) -> Effort | None:
         """The cost and duration of an activity; None for `none` and for one that is not allowed."""
-        return (None, self.service, self.repair, self.replace)[activity.code]
+        return self._efforts_by_code[activity.code]
 
     @property
     def jobs(self) -> dict[Activity, Effort]:
         """The activities that are allowed, lightest first."""
-        efforts = {
-            Activity.SERVICE: self.service,
-            Activity.REPAIR: self.repair,
-            Activity.REPLACE: self.replace,
-        }
-        return {activity: effort for activity, effort in efforts.items() if effort}
+        return {ACTIVITIES[code]: effort for code, effort in enumerate(self._efforts_by_code) if effort}
 
     @model_validator(mode="before")
     @classmethod
